@@ -10,7 +10,7 @@ static const struct command {
     int (*run)(int argc, char **argv);
     const char *summary;
 } commands[] = {
-    {NULL, NULL, NULL},
+    {"list", NULL, "show the structures"},
 };
 
 enum { COMMANDS = sizeof commands / sizeof *commands };

@@ -8,7 +8,10 @@
 void catalog_load_plugin(const char *file);
 
 /* The row for a command's table of flags. */
-#define PLUGIN_FLAG {"--plugin", "FILE.so", "add the structures in this file", catalog_load_plugin, NULL}
+#define PLUGIN_FLAG                                                                                \
+    {                                                                                              \
+        "--plugin", "FILE.so", "add the structures in this file", catalog_load_plugin, NULL        \
+    }
 
 /* In the order of `vcas-bench list`; NULL past the last. */
 const structure *catalog_at(size_t index);

@@ -65,7 +65,8 @@ static bool get(const locked_judy *map, uint64_t key, uint64_t *value)
     return slot != NULL;
 }
 
-/* Replaces a value only if `old` is given. JudyLIns alone cannot tell a new key from a value of 0. */
+/* Replaces a value only if `old` is given. JudyLIns alone cannot tell a new key from a value of 0.
+ */
 static vcas_status put(void *self, uint64_t key, uint64_t value, uint64_t *old)
 {
     locked_judy *map = self;
