@@ -13,3 +13,14 @@ ifeq ($(VARIANT),tsan)
 VARIANT_CPPFLAGS := -DVCAS_TINY
 VARIANT_CFLAGS := -O1 -fsanitize=thread
 endif
+
+ifeq ($(VARIANT),clang)
+override CC := clang
+endif
+
+ifeq ($(VARIANT),aarch64)
+override CC := aarch64-linux-gnu-gcc
+LIBC_ONLY := 1
+VARIANT_CFLAGS := -O1 -g0
+EMULATOR := qemu-aarch64 -L /usr/aarch64-linux-gnu
+endif

@@ -1,0 +1,97 @@
+#include "campaign.h"
+
+#include "linearize.h"
+#include "print.h"
+#include "shrink.h"
+#include "support.h"
+
+enum { ROUNDS_AN_INSTANCE = 48 };
+
+void subject_enter(subject on)
+{
+    if (on.table->thread_start)
+        on.table->thread_start(on.self);
+}
+
+void subject_leave(subject on)
+{
+    if (on.table->thread_end)
+        on.table->thread_end(on.self);
+}
+
+subject campaign_create(const campaign *c)
+{
+    subject on = {c->table, c->table->create(&c->options)};
+    if (!on.self)
+        fail("cannot create the structure");
+    subject_enter(on);
+    return on;
+}
+
+bool campaign_validate(const campaign *c, subject on)
+{
+    const char *broken = on.table->validate ? on.table->validate(on.self) : NULL;
+    if (broken)
+        fprintf(c->report, "The structure is invalid: %s\n", broken);
+    return !broken;
+}
+
+bool campaign_judge(campaign *c, history *h, subject on, uint64_t keys)
+{
+    history_close(h, on, keys);
+    c->histories++;
+    c->operations += h->count;
+    for (size_t i = 0; i < h->count; i++)
+        c->overlapping += h->operations[i].returned > h->operations[i].invoked + 1;
+
+    if (!linearizable(h)) {
+        history_shrink(h);
+        history_print(h, c->report);
+        return false;
+    }
+    history_continue(h);
+    return campaign_validate(c, on);
+}
+
+void subject_destroy(subject on)
+{
+    subject_leave(on);
+    on.table->destroy(on.self);
+}
+
+pthread_t spawn(void *(*body)(void *), void *argument)
+{
+    pthread_t thread;
+    if (pthread_create(&thread, NULL, body, argument) != 0)
+        fail("cannot start a thread");
+    return thread;
+}
+
+bool check_for(campaign *c, double seconds)
+{
+    /* Few keys make operations collide. Hundreds fill several 64-pair leaves, which then split,
+     * join and rotate; thousands do the same to a B-tree's inner nodes. */
+    static const uint64_t sizes[] = {6, 300, 2, 24, 1000, 12, 130, 4, 48, 3000};
+    enum { SIZES = sizeof sizes / sizeof *sizes };
+
+    double now = check_now();
+    double end = now + seconds;
+    double slice = seconds < 2 ? seconds / SIZES : 0.2;
+    double prefix_time = 0;
+    /* However slow the machine, every size gets its turn. */
+    for (unsigned i = 0; i < SIZES || now < end; i++) {
+        uint64_t keys = sizes[i % SIZES];
+        double start = now;
+        if (!check_histories(c, keys, ROUNDS_AN_INSTANCE + (unsigned)keys / 16, now + slice))
+            return false;
+        now = check_now();
+        prefix_time += (now - start) / 4;
+        if (keys >= 100) {
+            if (!check_prefixes(c, keys, now + prefix_time))
+                return false;
+            prefix_time = 0;
+            now = check_now();
+        }
+    }
+    return true;
+}

@@ -1,0 +1,90 @@
+/* One call through a structure's table of functions, with its answer. */
+#ifndef CHECK_OPERATION_H
+#define CHECK_OPERATION_H
+
+#include "common/catalog.h"
+
+enum { MULTISEARCH_MAX = 40 };
+
+typedef enum operation_kind {
+    /* Updates */
+    OP_INSERT,
+    OP_REMOVE,
+    OP_PUT,
+    OP_ENQUEUE,
+    OP_DEQUEUE,
+    /* Atomic in every structure */
+    OP_FIND,
+    OP_TAKE,
+    OP_RANGE_AT,
+    OP_RELEASE,
+    /* Multi-point queries */
+    OP_RANGE,
+    OP_SUCC,
+    OP_FIND_IF,
+    OP_MULTISEARCH,
+    OP_RANGE_SUM,
+    OP_SIZE,
+    OP_HEIGHT, /* no model knows a tree's shape, so only the status is kept */
+    OP_ITH,
+    OP_PEEK,
+    OP_SCAN,
+    OP_KINDS
+} operation_kind;
+
+/* Every answer has one form. A lone number (a sum, a size, a queue's element) is a pair with key 0;
+ * a multisearch gives the pairs that it found, in the order asked. */
+typedef struct answer {
+    vcas_status status;
+    bool overran; /* wrote or counted more than the capacity */
+    size_t count;
+    vcas_pair *pairs;
+} answer;
+
+typedef struct operation {
+    operation_kind kind;
+    unsigned thread;
+    unsigned snapshot;          /* which of the history's snapshots */
+    bool blind;                 /* an update of a structure with BLIND_UPDATES */
+    bool unchecked;             /* any answer will do */
+    uint64_t invoked, returned; /* ticks of the history's clock */
+    uint64_t key, hi;           /* `key` is also the lower bound, and the index of ith */
+    uint64_t value;             /* also the modulus of find_if */
+    size_t capacity;            /* also the number of `keys` */
+    answer answer;
+    uint64_t keys[MULTISEARCH_MAX];
+} operation;
+
+/* A structure and one instance of it. */
+typedef struct subject {
+    const structure *table;
+    void *self;
+} subject;
+
+static inline bool is_update(operation_kind kind)
+{
+    return kind <= OP_DEQUEUE;
+}
+
+static inline bool is_multipoint(operation_kind kind)
+{
+    return kind >= OP_RANGE;
+}
+
+bool supports(const structure *table, operation_kind kind);
+
+/* The predicate of every find_if: (key + value) % *modulus == 0. */
+bool sum_is_multiple(uint64_t key, uint64_t value, void *modulus);
+
+/* Makes room for the answer, so that performing allocates nothing. Free answer.pairs afterwards. */
+void operation_prepare(operation *op);
+
+/* Makes the call and keeps the answer. Only OP_TAKE, OP_RANGE_AT and OP_RELEASE use `snapshot`. */
+void operation_perform(operation *op, subject on, vcas_snapshot **snapshot);
+
+/* Whether the answer leaves open that the contents changed. */
+bool operation_may_write(const operation *op);
+
+bool answers_equal(const answer *a, const answer *b);
+
+#endif
