@@ -1,4 +1,5 @@
 /* vcas-bench: chooses the command. */
+#include "check/check.h"
 #include "common/errors.h"
 #include "common/parse.h"
 
@@ -11,6 +12,7 @@ static const struct command {
     const char *summary;
 } commands[] = {
     {"list", NULL, "show the structures"},
+    {"check", check_command, "check that structures are linearizable"},
 };
 
 enum { COMMANDS = sizeof commands / sizeof *commands };

@@ -13,7 +13,7 @@ typedef struct campaign {
     structure_options options;
     bool require_atomic;
     unsigned threads; /* at most HISTORY_THREADS */
-    rng random; /* the seed; it fixes the operations, though not their timing */
+    rng random;       /* the seed; it fixes the operations, though not their timing */
     FILE *report;     /* where a failure is explained */
 
     uint64_t histories, operations;

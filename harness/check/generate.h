@@ -8,7 +8,7 @@
 /* Set the first group of fields, which may change at any time, and zero the rest. */
 typedef struct generator {
     const structure *table; /* only what it supports is drawn */
-    rng random; /* the seed */
+    rng random;             /* the seed */
     uint64_t keys;          /* how many distinct keys, at least 1 */
     unsigned update_percent;
     unsigned add_percent; /* of the updates: insert, put or enqueue */

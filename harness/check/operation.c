@@ -71,8 +71,8 @@ static void perform_listing(operation *op, subject on, vcas_snapshot **snapshot)
     else
         status = on.table->scan(on.self, values, capacity, &count);
 
-    op->answer.overran =
-        memcmp(&out[capacity], &fence, sizeof fence) != 0 || (status == VCAS_OK && count > capacity);
+    op->answer.overran = memcmp(&out[capacity], &fence, sizeof fence) != 0 ||
+                         (status == VCAS_OK && count > capacity);
     keep(&op->answer, status, VCAS_OK, op->answer.overran ? 0 : count);
     for (size_t i = 0; op->kind == OP_SCAN && i < op->answer.count; i++)
         out[i] = (vcas_pair){0, values[i]};

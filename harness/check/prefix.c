@@ -67,7 +67,8 @@ static void write_step(long_run *run, unsigned writer, uint64_t step)
     uint64_t removed = value;
     vcas_status status;
     if (is_queue(table))
-        status = adds ? table->enqueue(run->on.self, value) : table->dequeue(run->on.self, &removed);
+        status =
+            adds ? table->enqueue(run->on.self, value) : table->dequeue(run->on.self, &removed);
     else if (adds)
         status = table->insert(run->on.self, key, value);
     else
@@ -75,8 +76,9 @@ static void write_step(long_run *run, unsigned writer, uint64_t step)
 
     if (status != VCAS_OK || (removed != value && !(table->traits & BLIND_UPDATES)))
         reject(run,
-             "%s of the value %" PRIu64 " by its only writer gave status %d and value %" PRIu64 ".\n",
-             adds ? "The addition" : "The removal", value, status, removed);
+               "%s of the value %" PRIu64 " by its only writer gave status %d and value %" PRIu64
+               ".\n",
+               adds ? "The addition" : "The removal", value, status, removed);
 }
 
 static bool explain_gap(long_run *run, unsigned writer, uint64_t missing, uint64_t newest)
@@ -85,11 +87,11 @@ static bool explain_gap(long_run *run, unsigned writer, uint64_t missing, uint64
     uint64_t late = key_of(run, writer, newest % run->length);
     uint64_t early_value = newest - newest % run->length + missing;
     return reject(run,
-                "No instant explains a range query. One thread did, in this order,\n"
-                "  insert(%" PRIu64 ", %" PRIu64 "); insert(%" PRIu64 ", %" PRIu64 "); "
-                "remove(%" PRIu64 "); remove(%" PRIu64 ")\n"
-                "yet the query returned the second pair without the first.\n",
-                early, early_value, late, newest, late, early);
+                  "No instant explains a range query. One thread did, in this order,\n"
+                  "  insert(%" PRIu64 ", %" PRIu64 "); insert(%" PRIu64 ", %" PRIu64 "); "
+                  "remove(%" PRIu64 "); remove(%" PRIu64 ")\n"
+                  "yet the query returned the second pair without the first.\n",
+                  early, early_value, late, newest, late, early);
 }
 
 /* Whether `step`, or one a whole number of periods later, lies in the window. */
@@ -112,11 +114,12 @@ static bool shows_prefix(long_run *run, unsigned writer, const answer *seen, con
         if (pair.key % run->writers != writer)
             continue;
         if (pair.key != key_of(run, writer, pair.value % length))
-            return reject(run, "A range query returned %" PRIu64 ": %" PRIu64 ", which no one wrote.\n",
-                        pair.key, pair.value);
+            return reject(run,
+                          "A range query returned %" PRIu64 ": %" PRIu64 ", which no one wrote.\n",
+                          pair.key, pair.value);
         if (i > 0 && pair.key <= seen->pairs[i - 1].key)
             return reject(run, "A range query returned the key %" PRIu64 " after %" PRIu64 ".\n",
-                        pair.key, seen->pairs[i - 1].key);
+                          pair.key, seen->pairs[i - 1].key);
         oldest = pair.value < oldest ? pair.value : oldest;
         newest = pair.value > newest ? pair.value : newest;
         count++;
@@ -125,9 +128,9 @@ static bool shows_prefix(long_run *run, unsigned writer, const answer *seen, con
     uint64_t first = newest - newest % length;
     if (count > 0 && oldest < first)
         return reject(run,
-                    "No instant explains a range query. One thread removed the value %" PRIu64
-                    " before it\ninserted the value %" PRIu64 ", yet the query returned both.\n",
-                    oldest, newest);
+                      "No instant explains a range query. One thread removed the value %" PRIu64
+                      " before it\ninserted the value %" PRIu64 ", yet the query returned both.\n",
+                      oldest, newest);
     for (uint64_t rank = 0; count > 0 && count != newest - first + 1; rank++) {
         size_t i = 0;
         while (i < seen->count && seen->pairs[i].key != key_of(run, writer, rank))
@@ -139,11 +142,12 @@ static bool shows_prefix(long_run *run, unsigned writer, const answer *seen, con
     bool timely = count == 0 ? within(when, writer, 0, 2 * length)
                              : within(when, writer, 2 * first + count, 0) ||
                                    within(when, writer, 2 * (first + length) - count, 0);
-    return timely || reject(run,
-                          "A range query returned %" PRIu64 " of one writer's keys, as they never "
-                          "were while the query ran\n(its steps %" PRIu64 " to %" PRIu64
-                          ", in cycles of %" PRIu64 " inserts and as many removes).\n",
-                          count, when->before[writer], when->after[writer], length);
+    return timely ||
+           reject(run,
+                  "A range query returned %" PRIu64 " of one writer's keys, as they never "
+                  "were while the query ran\n(its steps %" PRIu64 " to %" PRIu64
+                  ", in cycles of %" PRIu64 " inserts and as many removes).\n",
+                  count, when->before[writer], when->after[writer], length);
 }
 
 static bool shows_run(long_run *run, const answer *seen)
@@ -156,18 +160,19 @@ static bool shows_run(long_run *run, const answer *seen)
                     (front % run->length == 0 || (back + 1) % run->length == 0);
     for (size_t i = 0; i < seen->count; i++)
         possible = possible && seen->pairs[i].value == front + i;
-    return possible || reject(run,
-                            "No instant explains a scan. One thread enqueued consecutive values and "
-                            "drained the queue\nafter every %" PRIu64 ", yet the scan returned %zu "
-                            "values from %" PRIu64 " to %" PRIu64 ".\n",
-                            run->length, seen->count, front, back);
+    return possible ||
+           reject(run,
+                  "No instant explains a scan. One thread enqueued consecutive values and "
+                  "drained the queue\nafter every %" PRIu64 ", yet the scan returned %zu "
+                  "values from %" PRIu64 " to %" PRIu64 ".\n",
+                  run->length, seen->count, front, back);
 }
 
 static void verify(long_run *run, const operation *op, const window *when)
 {
     if (op->answer.status != VCAS_OK || op->answer.overran) {
         reject(run, "A query of everything gave status %d%s.\n", op->answer.status,
-             op->answer.overran ? " and more than the capacity" : "");
+               op->answer.overran ? " and more than the capacity" : "");
         return;
     }
     if (!(run->on.table->traits & ATOMIC_QUERIES) && !run->campaign->require_atomic)
@@ -209,7 +214,7 @@ static void read_held_snapshot(long_run *run, operation *op, uint64_t reads)
             first_count = op->answer.count;
         else if (op->answer.count != first_count)
             reject(run, "One snapshot showed %zu pairs and later %zu.\n", first_count,
-                 op->answer.count);
+                   op->answer.count);
     }
     run->on.table->snapshot_release(snapshot);
 }

@@ -16,7 +16,7 @@
 #define STALL_SIGNAL (SIGRTMIN + 5)
 
 static _Thread_local timer_t timer;
-static _Thread_local rng dice; 
+static _Thread_local rng dice;
 static _Thread_local volatile sig_atomic_t stalling;
 
 /* From 2 to 512 microseconds. The long ones let a thread advance even where a signal is slow. */

@@ -114,7 +114,8 @@ static outcome fail_each_in_turn(campaign *c, history *script, bool lasting)
     for (uint64_t n = 0;; n++) {
         plan_fault(n, lasting);
         fault.armed = true;
-        lockstep l = {c, {c->table, c->table->create(&c->options)}, {.queue = is_queue(c->table)}, 0};
+        lockstep l = {
+            c, {c->table, c->table->create(&c->options)}, {.queue = is_queue(c->table)}, 0};
         fault.armed = false;
         if (!l.on.self && !fault.struck)
             fail("cannot create the structure");

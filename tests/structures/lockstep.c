@@ -48,7 +48,8 @@ void lockstep_add(lockstep *l, uint64_t key, uint64_t value)
 
 void lockstep_remove(lockstep *l, uint64_t key)
 {
-    lockstep_perform(l, (operation){.kind = l->contents.queue ? OP_DEQUEUE : OP_REMOVE, .key = key});
+    lockstep_perform(l,
+                     (operation){.kind = l->contents.queue ? OP_DEQUEUE : OP_REMOVE, .key = key});
 }
 
 void lockstep_compare(lockstep *l)
