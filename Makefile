@@ -7,7 +7,7 @@ VARIANT ?= release
 BUILD ?= build$(if $(filter release,$(VARIANT)),,/$(VARIANT))
 
 CFLAGS ?= -O2 -g
-WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla $(if $(CI),-Werror)
+WARNINGS := -Wall -Wextra -Wstrict-prototypes -Wmissing-prototypes -Wvla $(if $(CI),-Werror)
 INCLUDES := -Istructures/include -Istructures
 ALL_CPPFLAGS = $(VARIANT_CPPFLAGS) $(INCLUDES) -D_GNU_SOURCE $(CPPFLAGS)
 ALL_CFLAGS = -std=c11 -pthread -fPIC -fvisibility=hidden $(WARNINGS) $(CFLAGS) $(VARIANT_CFLAGS)

@@ -1,0 +1,40 @@
+#include "core/camera.h"
+
+#include "core/os.h"
+#include "core/snapshot.h"
+
+vcas_camera *camera_create(structure_options options)
+{
+    vcas_camera *camera = os_allocate(sizeof *camera);
+    if (!camera)
+        return NULL;
+    domain_init(&camera->domain, 0);
+    camera->clock.kind = options.clock;
+    atomic_init(&camera->clock.counter, 0);
+    atomic_init(&camera->held, NULL);
+    atomic_init(&camera->sweep_requests, 0);
+    camera->plain_epochs = options.plain_epochs;
+    return camera;
+}
+
+vcas_camera *camera_create_for(const structure_options *options, vcas_clock usual)
+{
+    structure_options chosen = *options;
+    if (chosen.clock == VCAS_CLOCK_DEFAULT)
+        chosen.clock = usual;
+    return clock_available(chosen.clock) ? camera_create(chosen) : NULL;
+}
+
+void camera_destroy(vcas_camera *camera)
+{
+    snapshot_destroy_all(camera);
+    domain_destroy(&camera->domain);
+    os_free(camera, sizeof *camera);
+}
+
+structure_stats camera_stats(vcas_camera *camera)
+{
+    structure_stats stats = domain_stats(&camera->domain);
+    stats.clock = camera->clock.kind;
+    return stats;
+}

@@ -1,0 +1,44 @@
+/* The camera: the clock, the memory and the held snapshots of the structures that it serves. */
+#ifndef CORE_CAMERA_H
+#define CORE_CAMERA_H
+
+#include "core/clock.h"
+#include "core/epoch.h"
+
+struct vcas_camera {
+    domain domain;
+    camera_clock clock;
+    alignas(CACHE_LINE) vcas_snapshot *_Atomic held; /* newest first; see core/snapshot.h */
+    _Atomic size_t sweep_requests;
+    bool plain_epochs;
+};
+
+/* options->clock must be available, and not VCAS_CLOCK_DEFAULT. NULL when out of memory. */
+vcas_camera *camera_create(structure_options options);
+
+/* Releases the snapshots still held and reclaims all that is retired. Destroy its structures
+ * first. No other thread may use the camera. */
+void camera_destroy(vcas_camera *camera);
+
+/* A camera for one structure, with `usual` as the clock unless the options name another.
+ * NULL when out of memory or if that clock is not available. */
+vcas_camera *camera_create_for(const structure_options *options, vcas_clock usual);
+
+structure_stats camera_stats(vcas_camera *camera);
+
+static inline vcas_camera *camera_of(const thread *self)
+{
+    return (vcas_camera *)self->domain;
+}
+
+static inline timestamp camera_now(const thread *self)
+{
+    return clock_now(&camera_of(self)->clock);
+}
+
+static inline timestamp camera_tick(thread *self)
+{
+    return clock_tick(&camera_of(self)->clock, &self->clock_backoff);
+}
+
+#endif
