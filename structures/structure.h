@@ -51,7 +51,8 @@ typedef struct structure {
     vcas_status (*find)(void *self, uint64_t key, uint64_t *value);   /* OK or NOT_FOUND */
     /* OK if the key is new; EXISTS, with the value that was replaced, if not. */
     vcas_status (*put)(void *self, uint64_t key, uint64_t value, uint64_t *old);
-    /* The first `capacity` pairs of [lo, hi], ascending. May scribble on all of out[0..capacity). */
+    /* The first `capacity` pairs of [lo, hi], ascending. May scribble on all of out[0..capacity).
+     */
     vcas_status (*range)(void *self, uint64_t lo, uint64_t hi, vcas_pair *out, size_t capacity,
                          size_t *count);
     /* The first `capacity` pairs with a key greater than `key`. */

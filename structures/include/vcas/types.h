@@ -19,11 +19,11 @@ extern "C" {
 /* Positive values are answers; negative ones are errors, which leave a structure unchanged. */
 typedef enum vcas_status {
     VCAS_OK = 0,
-    VCAS_EXISTS = 1,     /* the key was present */
-    VCAS_NOT_FOUND = 2,  /* no such key or element */
-    VCAS_MISMATCH = 3,   /* a comparison met another value */
-    VCAS_NO_MEMORY = -1, /* an allocation failed */
-    VCAS_INVALID = -2,   /* the arguments break the function's contract */
+    VCAS_EXISTS = 1,      /* the key was present */
+    VCAS_NOT_FOUND = 2,   /* no such key or element */
+    VCAS_MISMATCH = 3,    /* a comparison met another value */
+    VCAS_NO_MEMORY = -1,  /* an allocation failed */
+    VCAS_INVALID = -2,    /* the arguments break the function's contract */
     VCAS_UNSUPPORTED = -3 /* this machine cannot do what was asked */
 } vcas_status;
 

@@ -1,0 +1,5 @@
+#define LINK_PLAIN
+#include "trees/btree/btree.h"
+
+const structure btree = {"BTree", "VcasBTree's unversioned twin (not from the paper)",
+                         MAP_TRAITS | BALANCED, 26, MAP_FUNCTIONS};

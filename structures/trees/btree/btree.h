@@ -1,0 +1,76 @@
+/* A lock-free B+-tree on the paper's direct vCAS. It is not from the paper.
+ *
+ * Leaves are immutable. An update copies its leaf and swings the parent's link to the copy: one
+ * vCAS, with no descriptor, and its linearization point. Every link of a node is frozen before the
+ * node leaves the tree (restructure.h), so a vCAS that succeeds was on a node in the tree, and the
+ * keys that a link stands for never change.
+ *
+ * A search that passes through a node after it has left sees the links that it had then, so the
+ * leaf that it reaches was the key's leaf at some moment during the search. A find, and an update
+ * that changes nothing, take effect at that moment.
+ *
+ * Each vCAS installs a new node, so nodes are recorded once. Finds and queries are wait-free. */
+#ifndef TREES_BTREE_BTREE_H
+#define TREES_BTREE_BTREE_H
+
+#include "trees/btree/queries.h"
+#include "trees/btree/restructure.h"
+#include "trees/btree/whole.h"
+
+/* The leaf for `key`, and the link that led to it. */
+ALWAYS_INLINE leaf *search(simd level, thread *self, tree *tree, uint64_t key, node_link **link)
+{
+    *link = &tree->root;
+    node *current = link_read(self, *link);
+    /* Counting from the root lets the loop run ahead of the cache misses. */
+    for (size_t height = current->level; height > 0; height--) {
+        *link = &as_inner(current)->children[child_index(level, as_inner(current), key)];
+        current = link_read(self, *link);
+        node_prefetch(current);
+    }
+    return as_leaf(current);
+}
+
+ALWAYS_INLINE bool tree_find(simd level, thread *self, tree *tree, uint64_t key, uint64_t *value)
+{
+    node_link *link;
+    const leaf *leaf = search(level, self, tree, key, &link);
+    return pairs_find(level, leaf->pairs, leaf->node.count, LEAF_PAIRS, key, value);
+}
+
+ALWAYS_INLINE vcas_status tree_update(simd level, thread *self, tree *tree, change *change)
+{
+    uint64_t key = change->pair.key;
+    for (;;) {
+        node_link *link;
+        leaf *old = search(level, self, tree, key, &link);
+        edit edit = pairs_plan(level, old->pairs, old->node.count, LEAF_PAIRS, change);
+        if (edit_is_empty(edit))
+            return edit.status;
+
+        size_t count = edit_count(edit, old->node.count);
+        if (likely(count <= LEAF_PAIRS)) {
+            leaf *fresh = leaf_allocate(self, count);
+            if (unlikely(!fresh))
+                return VCAS_NO_MEMORY;
+            pairs_apply(fresh->pairs, old->pairs, old->node.count, edit, change->pair);
+            swing swing;
+            if (likely(link_prepare(self, &swing, link, old, fresh) && link_swing(self, &swing))) {
+                link_retire_node(self, old, leaf_size(old->node.count));
+                if (unlikely(count < SPARSE_PAIRS) && !edit.adds)
+                    tidy(self, tree, key, false); /* without memory the leaf just stays sparse */
+                return edit.status;
+            }
+            node_free(self, fresh, leaf_size(count));
+            if (!link_frozen(link))
+                continue;
+        }
+        if (!tidy(self, tree, key, count > LEAF_PAIRS))
+            return VCAS_NO_MEMORY;
+    }
+}
+
+#define TREE_CLOCK VCAS_CLOCK_OPTIMISTIC
+#include "trees/map_structure.h"
+
+#endif

@@ -1,0 +1,245 @@
+/* Splits and joins in the B-tree. None changes the contents.
+ *
+ * An inner node changes shape by being replaced. A thread writes the node's cause, which names the
+ * child that needs work, and freezes all its links. The children are now fixed, so any thread can
+ * build the replacement and try the vCAS on the link above; one wins. Inner children that are split
+ * or joined are frozen first too. A frozen node is still a valid part of the tree, so readers
+ * ignore all this, and running out of memory halfway loses nothing.
+ *
+ * Lock-freedom: an update that meets a frozen link replaces the topmost frozen node on its path.
+ * Because the cause is shared, it does the work that the node was frozen for, unless that child has
+ * changed since. A node is split before it would overflow, splits leave no node sparse, and joins
+ * leave none full, so without successful updates there are finitely many of them. */
+#ifndef TREES_BTREE_RESTRUCTURE_H
+#define TREES_BTREE_RESTRUCTURE_H
+
+#include "trees/btree/node.h"
+
+typedef enum remedy {
+    NO_REMEDY,
+    JOIN,
+    SPLIT,
+    SPLIT_END, /* the new key is the greatest, as the next will probably be: leave the leaf full */
+} remedy;
+
+enum { REMEDIES = 4 };
+
+/* Work on one child of a node. */
+typedef struct cause {
+    size_t index;
+    remedy remedy;
+} cause;
+
+/* The nodes that one replacement makes and unlinks. */
+typedef struct replacement {
+    node *made[3], *unlinked[3];
+    size_t made_count, unlinked_count;
+    bool out_of_memory;
+} replacement;
+
+static bool is_full(const node *node)
+{
+    return node->count == (node->level == 0 ? LEAF_PAIRS : FANOUT);
+}
+
+static node *child_of(const thread *self, inner *parent, size_t index)
+{
+    return link_read(self, &parent->children[index]);
+}
+
+/* Whether child `index` should be joined; if so, *first is the left one of the two. */
+static bool find_join(const thread *self, inner *parent, size_t index, size_t *first)
+{
+    const node *child = child_of(self, parent, index);
+    size_t last = parent->node.count - 1;
+    if (last == 0 || child->count >= (child->level == 0 ? SPARSE_PAIRS : SPARSE_FANOUT))
+        return false;
+    size_t left = index > 0 ? child_of(self, parent, index - 1)->count : SIZE_MAX;
+    size_t right = index < last ? child_of(self, parent, index + 1)->count : SIZE_MAX;
+    *first = left < right ? index - 1 : index;
+    return child->level > 0 || child->count == 0 ||
+           child->count + min_size(left, right) <= ROOMY_PAIRS;
+}
+
+/* Freezes an inner node and lists its children. `limit` is the node's own. Returns their number. */
+static size_t freeze(const thread *self, inner *parent, uint64_t limit, branch *branches)
+{
+    size_t count = parent->node.count;
+    for (size_t i = 0; i < count; i++)
+        link_freeze(&parent->children[i]);
+    for (size_t i = 0; i < count; i++) {
+        branches[i].child = child_of(self, parent, i);
+        branches[i].limit = i + 1 < count ? simd_unbias(parent->limits[i]) : limit;
+    }
+    return count;
+}
+
+static node *note_made(replacement *replacement, node *fresh)
+{
+    if (fresh)
+        replacement->made[replacement->made_count++] = fresh;
+    else
+        replacement->out_of_memory = true;
+    return fresh;
+}
+
+/* The next two deal the contents of `count` siblings into one or two new nodes, which they write
+ * over the first of `siblings`, and return how many those are. */
+
+static size_t regroup_leaves(thread *self, replacement *replacement, branch *siblings, size_t count,
+                             remedy remedy)
+{
+    vcas_pair pairs[2 * LEAF_PAIRS];
+    size_t total = 0;
+    for (size_t i = 0; i < count; i++) {
+        pairs_copy(pairs + total, as_leaf(siblings[i].child)->pairs, siblings[i].child->count);
+        total += siblings[i].child->count;
+    }
+    uint64_t limit = siblings[count - 1].limit;
+    size_t left = remedy == JOIN ? total : remedy == SPLIT_END ? total - 1 : total / 2;
+    siblings[0] = (branch){note_made(replacement, leaf_create(self, pairs, left)), limit};
+    if (left == total)
+        return 1;
+    siblings[0].limit = pairs[left].key - 1;
+    siblings[1] =
+        (branch){note_made(replacement, leaf_create(self, pairs + left, total - left)), limit};
+    return 2;
+}
+
+static size_t regroup_inners(thread *self, replacement *replacement, branch *siblings, size_t count)
+{
+    branch below[2 * FANOUT];
+    size_t total = 0, level = siblings[0].child->level;
+    for (size_t i = 0; i < count; i++)
+        total += freeze(self, as_inner(siblings[i].child), siblings[i].limit, below + total);
+    size_t groups = total <= ROOMY_FANOUT ? 1 : 2;
+    for (size_t i = 0; i < groups; i++) {
+        size_t start = total * i / groups, end = total * (i + 1) / groups;
+        node *fresh = inner_create(self, below + start, end - start, level);
+        siblings[i] = (branch){note_made(replacement, fresh), below[end - 1].limit};
+    }
+    return groups;
+}
+
+/* Splits branches[first], or joins it with the next. Returns the new number of branches. */
+static size_t regroup(thread *self, replacement *replacement, branch *branches, size_t count,
+                      size_t first, remedy remedy)
+{
+    branch siblings[2];
+    size_t taken = remedy == JOIN ? 2 : 1;
+    for (size_t i = 0; i < taken; i++) {
+        siblings[i] = branches[first + i];
+        replacement->unlinked[replacement->unlinked_count++] = siblings[i].child;
+    }
+    size_t given = siblings[0].child->level == 0
+                       ? regroup_leaves(self, replacement, siblings, taken, remedy)
+                       : regroup_inners(self, replacement, siblings, taken);
+    memmove(branches + first + given, branches + first + taken,
+            (count - first - taken) * sizeof *branches);
+    memcpy(branches + first, siblings, given * sizeof *branches);
+    return count + given - taken;
+}
+
+/* False when out of memory. Losing the vCAS is fine: some other thread got on. */
+static bool install(thread *self, replacement *replacement, node_link *link, node *old, node *fresh)
+{
+    swing swing;
+    if (!replacement->out_of_memory && link_prepare(self, &swing, link, old, fresh) &&
+        link_swing(self, &swing)) {
+        for (size_t i = 0; i < replacement->unlinked_count; i++)
+            link_retire_node(self, replacement->unlinked[i], node_size(replacement->unlinked[i]));
+        return true;
+    }
+    for (size_t i = 0; i < replacement->made_count; i++)
+        node_free(self, replacement->made[i], node_size(replacement->made[i]));
+    return !replacement->out_of_memory;
+}
+
+static bool split_root(thread *self, tree *tree, node *root, remedy remedy)
+{
+    replacement replacement = {0};
+    branch halves[2] = {{root, UINT64_MAX}};
+    size_t count = regroup(self, &replacement, halves, 1, 0, remedy);
+    node *fresh = note_made(&replacement, inner_create(self, halves, count, root->level + 1U));
+    return install(self, &replacement, &tree->root, root, fresh);
+}
+
+/* The first cause that any thread gave for replacing `parent`. */
+static cause agree_on_cause(inner *parent, cause proposed)
+{
+    uint16_t code = (uint16_t)(1 + proposed.index * REMEDIES + proposed.remedy), first = 0;
+    if (atomic_compare_exchange_strong(&parent->node.cause, &first, code))
+        return proposed;
+    return (cause){(first - 1U) / REMEDIES, (remedy)((first - 1U) % REMEDIES)};
+}
+
+static bool replace_inner(thread *self, tree *tree, node_link *link, inner *parent, cause proposed)
+{
+    cause cause = agree_on_cause(parent, proposed);
+    replacement replacement = {.unlinked = {&parent->node}, .unlinked_count = 1};
+    branch branches[FANOUT];
+    size_t count = freeze(self, parent, UINT64_MAX, branches), first;
+
+    /* The child may have changed between the cause and the freeze. */
+    if (cause.remedy == JOIN && find_join(self, parent, cause.index, &first))
+        count = regroup(self, &replacement, branches, count, first, JOIN);
+    else if (cause.remedy >= SPLIT && is_full(branches[cause.index].child))
+        count = regroup(self, &replacement, branches, count, cause.index, cause.remedy);
+
+    /* A root whose last two children were joined gives way to the result, which is new. */
+    node *fresh = branches[0].child;
+    if (link != &tree->root || count > 1)
+        fresh = note_made(&replacement, inner_create(self, branches, count, parent->node.level));
+    return install(self, &replacement, link, &parent->node, fresh);
+}
+
+/* How to make room for `key` in a node, if it needs any. */
+static remedy find_split(node *node, uint64_t key)
+{
+    if (!is_full(node))
+        return NO_REMEDY;
+    return node->level == 0 && key > as_leaf(node)->pairs[LEAF_PAIRS - 1].key ? SPLIT_END : SPLIT;
+}
+
+typedef enum tidying { TIDY, UNTIDY, TIDYING_OUT_OF_MEMORY } tidying;
+
+static tidying after_attempt(bool had_memory)
+{
+    return had_memory ? UNTIDY : TIDYING_OUT_OF_MEMORY;
+}
+
+/* Attempts the topmost piece of work on the path to `key`, if there is any. Full nodes count as
+ * work only when `growing`; going from the top, a split then finds room in the parent. */
+static tidying tidy_once(thread *self, tree *tree, uint64_t key, bool growing)
+{
+    node_link *link = &tree->root;
+    node *current = link_read(self, link);
+    if (growing && is_full(current))
+        return after_attempt(split_root(self, tree, current, find_split(current, key)));
+
+    while (current->level > 0) {
+        inner *parent = as_inner(current);
+        size_t index = child_index(simd_level, parent, key), first;
+        current = child_of(self, parent, index);
+        cause cause = {index, growing ? find_split(current, key) : NO_REMEDY};
+        if (!growing && find_join(self, parent, index, &first))
+            cause.remedy = JOIN;
+        /* Freezing starts at the first link, so this sees a node that is only partly frozen. */
+        if (cause.remedy != NO_REMEDY || link_frozen(&parent->children[0]))
+            return after_attempt(replace_inner(self, tree, link, parent, cause));
+        link = &parent->children[index];
+    }
+    return TIDY;
+}
+
+/* Works until the path to `key` has no frozen node, and either room for one more pair or, if not
+ * `growing`, nothing to join. False when out of memory. */
+OUT_OF_LINE static bool tidy(thread *self, tree *tree, uint64_t key, bool growing)
+{
+    tidying state;
+    while ((state = tidy_once(self, tree, key, growing)) == UNTIDY)
+        continue;
+    return state == TIDY;
+}
+
+#endif

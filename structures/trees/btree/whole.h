@@ -1,0 +1,91 @@
+/* Building, checking and freeing a whole B-tree, which no other thread uses meanwhile. */
+#ifndef TREES_BTREE_WHOLE_H
+#define TREES_BTREE_WHOLE_H
+
+#include "trees/btree/node.h"
+
+static void free_subtree(thread *self, node *top)
+{
+    for (size_t i = 0; top->level > 0 && i < top->count; i++)
+        free_subtree(self, link_read(self, &as_inner(top)->children[i]));
+    node_free(self, top, node_size(top));
+}
+
+static void tree_free(thread *self, tree *tree)
+{
+    free_subtree(self, link_read(self, &tree->root));
+}
+
+/* `span` is the most pairs that a subtree of this level is given; they are shared out evenly. */
+static node *build_subtree(thread *self, const vcas_pair *pairs, size_t count, size_t level,
+                           size_t span)
+{
+    if (level == 0)
+        return leaf_create(self, pairs, count);
+    branch branches[ROOMY_FANOUT] = {0};
+    size_t child_span = span / ROOMY_FANOUT, children = (count + child_span - 1) / child_span;
+    size_t built = 0;
+    for (size_t start = 0; built < children; built++) {
+        size_t share = count / children + (built < count % children);
+        branches[built].child = build_subtree(self, pairs + start, share, level - 1, child_span);
+        if (!branches[built].child)
+            break;
+        start += share;
+        branches[built].limit = pairs[start - 1].key;
+    }
+    node *top = built == children ? inner_create(self, branches, children, level) : NULL;
+    while (!top && built > 0)
+        free_subtree(self, branches[--built].child);
+    return top;
+}
+
+static bool tree_build(thread *self, tree *tree, const vcas_pair *pairs, size_t count)
+{
+    size_t level = 0, span = ROOMY_PAIRS;
+    for (; span < count; span *= ROOMY_FANOUT)
+        level++;
+    node *root = build_subtree(self, pairs, count, level, span);
+    return root && link_init(self, &tree->root, root);
+}
+
+static const char *validate_subtree(thread *self, node *top, uint64_t lo, uint64_t hi)
+{
+    if (top->level == 0) {
+        if (top->count > LEAF_PAIRS)
+            return "a leaf has too many pairs";
+        return pairs_valid(as_leaf(top)->pairs, top->count, lo, hi)
+                   ? NULL
+                   : "a leaf's keys are out of order or outside its limits";
+    }
+    inner *parent = as_inner(top);
+    if (top->count == 0 || top->count > FANOUT)
+        return "an inner node has no children or too many";
+    for (size_t i = top->count - 1; i < FANOUT; i++) {
+        if (simd_unbias(parent->limits[i]) != UINT64_MAX)
+            return "an inner node's limits are not padded";
+    }
+    for (size_t i = 0; i < top->count; i++) {
+        bool last = i + 1 == top->count;
+        uint64_t limit = last ? hi : simd_unbias(parent->limits[i]);
+        if (limit < lo || (!last && limit >= hi))
+            return "an inner node's limits are out of order";
+        node *child = link_read(self, &parent->children[i]);
+        if (child->level + 1 != top->level)
+            return "the leaves are not all at one depth";
+        const char *fault = validate_subtree(self, child, lo, limit);
+        if (fault)
+            return fault;
+        lo = limit + 1;
+    }
+    return NULL;
+}
+
+static const char *tree_validate(thread *self, tree *tree)
+{
+    node *root = link_read(self, &tree->root);
+    if (root->level > 0 && root->count < 2)
+        return "the root has one child";
+    return validate_subtree(self, root, 0, UINT64_MAX);
+}
+
+#endif

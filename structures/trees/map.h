@@ -1,0 +1,49 @@
+/* What every tree with leaf blocks has in common, and the table through which libvcas uses one. */
+#ifndef TREES_MAP_H
+#define TREES_MAP_H
+
+#include "core/camera.h"
+#include "core/pairs.h"
+
+/* The first member of every tree. */
+typedef struct map {
+    vcas_camera *camera;
+    timestamp born; /* to an earlier snapshot the map is empty */
+} map;
+
+/* Takes a run of pairs, which ascends even in a backward walk. Returns how many more it wants:
+ * 0 ends the walk, and the rest only guides prefetching. */
+typedef size_t visitor(void *context, const vcas_pair *pairs, size_t count);
+
+/* The pairs that a walk covers: [lo, hi], with lo <= hi. */
+typedef struct walk {
+    uint64_t lo, hi;
+    bool backward;
+    size_t wanted; /* as a visitor returns it, before the first run */
+    visitor *visit;
+    void *context;
+} walk;
+
+/* The functions mean what those of structure.h do. A query runs on `snapshot`, which belongs to the
+ * map's camera, or on a moment of its own if that is NULL. */
+typedef struct map_type {
+    /* A map of the given pairs, whose keys ascend strictly. NULL when out of memory. */
+    map *(*create)(vcas_camera *camera, const vcas_pair *pairs, size_t count);
+    /* No thread may use the map, now or through a snapshot later. The camera may be in use.
+     * Only a thread's first call on a camera can run out of memory. */
+    vcas_status (*destroy)(map *map);
+    vcas_status (*find)(map *map, uint64_t key, uint64_t *value);
+    vcas_status (*update)(map *map, change *change);
+    /* The first `capacity` pairs of [lo, hi], ascending; for scan_back the last, descending. */
+    vcas_status (*scan)(map *map, const vcas_snapshot *snapshot, uint64_t lo, uint64_t hi,
+                        vcas_pair *out, size_t capacity, size_t *count);
+    vcas_status (*scan_back)(map *map, const vcas_snapshot *snapshot, uint64_t lo, uint64_t hi,
+                             vcas_pair *out, size_t capacity, size_t *count);
+    vcas_status (*find_if)(map *map, const vcas_snapshot *snapshot, uint64_t lo, uint64_t hi,
+                           vcas_predicate *predicate, void *context, vcas_pair *found);
+    vcas_status (*multisearch)(map *map, const vcas_snapshot *snapshot, const uint64_t *keys,
+                               size_t count, uint64_t *values, bool *found);
+    vcas_status (*size)(map *map, const vcas_snapshot *snapshot, size_t *size);
+} map_type;
+
+#endif
