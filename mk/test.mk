@@ -23,7 +23,8 @@ TEST_SUITES += $(TEST_VARIANTS) python
 # The generic tests
 
 GENERIC := $(BUILD)/tests/generic
-GENERIC_SOURCES := $(addprefix tests/structures/,generic.c lockstep.c sequential.c threaded.c allocation.c) \
+GENERIC_TESTS := $(patsubst %,tests/structures/%.c,options lockstep sequential threaded allocation)
+GENERIC_SOURCES := tests/structures/generic.c $(GENERIC_TESTS) \
 	$(filter-out %/check.c,$(call sources,harness/check)) $(addprefix harness/common/,errors.c flags.c parse.c)
 GENERIC_OBJECTS := $(call objects,$(GENERIC_SOURCES))
 WRAPPED := malloc calloc realloc reallocarray aligned_alloc posix_memalign
@@ -58,7 +59,10 @@ $(BUILD)/tests/everything.a: $(HARNESS_OBJECTS) $(STRUCTURE_OBJECTS)
 
 $(UNITS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/tests/everything.a
 	@mkdir -p $(@D)
-	$(CC) $(ALL_LDFLAGS) $(TEST_LDFLAGS) $^ -lcmocka $(HARNESS_LIBS) -o $@
+	$(CC) $(ALL_LDFLAGS) $(TEST_LDFLAGS) $(filter %.o,$^) $(filter %.a,$^) -lcmocka $(HARNESS_LIBS) -o $@
+
+$(BUILD)/tests/structures/test_faults: $(call objects,tests/structures/faulty.c $(GENERIC_TESTS))
+$(BUILD)/tests/structures/test_faults: TEST_LDFLAGS = $(WRAPPED:%=-Wl,--wrap=%)
 
 unit: $(T:%.c=$(BUILD)/%)
 	$(if $(T),,$(error name the test's source file, as in T=tests/harness/test_x.c))

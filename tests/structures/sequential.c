@@ -19,7 +19,7 @@ static outcome random_operations(campaign *c, effort e)
     c->threads = 1;
     for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
         uint64_t keys = c->table->traits & LINEAR_TIME && sizes[i] > 300 ? 300 : sizes[i];
-        unsigned rounds = 1 + (unsigned)(e.seconds * (double)(10 + keys / 8));
+        unsigned rounds = 1 + (unsigned)(e.seconds * (10 + (double)keys / 8));
         if (!check_histories(c, keys, rounds, INFINITY))
             return FAILED;
     }
