@@ -1,0 +1,153 @@
+#include "audit.h"
+
+#include "common/errors.h"
+#include "team.h"
+
+#include <inttypes.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+/* A slice of the key range holds about SLICE_PAIRS pairs. Slices share out the work, and spare the
+ * structures that collect a whole interval before they copy any of it. */
+enum { SLICE_PAIRS = 16384, BUFFER_PAIRS = 2 * SLICE_PAIRS };
+
+typedef struct finding {
+    ledger sums;
+    const char *error;
+    uint64_t key; /* where the error is */
+} finding;
+
+typedef struct map_scan {
+    const subject *under_test;
+    const vcas_snapshot *snapshot; /* NULL for the present contents */
+    uint64_t width, slices;
+    atomic_uint_fast64_t taken;
+    finding *findings; /* of each thread */
+} map_scan;
+
+/* Returns what is wrong at found->key, or NULL. */
+static const char *scan_slice(const map_scan *scan, uint64_t lo, uint64_t hi, vcas_pair *pairs,
+                              finding *found)
+{
+    const structure *type = scan->under_test->variant.type;
+    void *self = scan->under_test->self;
+    uint64_t highest_key = scan->under_test->highest_key;
+    for (size_t count = BUFFER_PAIRS; count == BUFFER_PAIRS && lo <= hi;) {
+        found->key = lo;
+        vcas_status status =
+            scan->snapshot ? type->range_at(self, scan->snapshot, lo, hi, pairs, count, &count)
+                           : type->range(self, lo, hi, pairs, count, &count);
+        if (status != VCAS_OK || count > BUFFER_PAIRS)
+            return "starts a range query that failed";
+        for (size_t i = 0; i < count; i++) {
+            uint64_t key = found->key = pairs[i].key;
+            if (key == 0 || key > highest_key)
+                return "was never inserted";
+            if (key < lo || key > hi)
+                return "is repeated, out of order or outside the range asked for";
+            if (!value_belongs(key, pairs[i].value))
+                return "has a wrong value";
+            ledger_count(&found->sums, 1, key, pairs[i].value);
+            lo = key + 1;
+        }
+    }
+    return NULL;
+}
+
+static void scan_share(void *context, unsigned thread)
+{
+    map_scan *scan = context;
+    vcas_pair *pairs = allocate(BUFFER_PAIRS, sizeof *pairs);
+    finding found = {0};
+    for (uint64_t slice;
+         !found.error && (slice = atomic_fetch_add(&scan->taken, 1)) < scan->slices;) {
+        uint64_t lo = slice * scan->width;
+        uint64_t hi = slice + 1 == scan->slices ? UINT64_MAX : lo + scan->width - 1;
+        found.error = scan_slice(scan, lo, hi, pairs, &found);
+    }
+    scan->findings[thread] = found;
+    free(pairs);
+}
+
+static bool scan_map(subject *under_test, const placement *places, const vcas_snapshot *snapshot,
+                     ledger *sums)
+{
+    uint64_t spacing = under_test->highest_key / (under_test->expected.size | 1) + 1;
+    map_scan scan = {.under_test = under_test, .snapshot = snapshot, .width = spacing * SLICE_PAIRS};
+    scan.slices = under_test->highest_key / scan.width + 1;
+    unsigned threads = scan.slices < places->usable_cpus ? scan.slices : places->usable_cpus;
+    scan.findings = allocate(threads, sizeof(finding));
+    team_join(team_start(under_test, places, threads, scan_share, &scan));
+
+    bool sound = true;
+    for (const finding *found = scan.findings; found < scan.findings + threads; found++) {
+        ledger_merge(sums, found->sums);
+        if (found->error)
+            sound = subject_fault(under_test, "%skey %" PRIu64 " %s",
+                                  snapshot ? "in a held snapshot, " : "", found->key, found->error);
+    }
+    free(scan.findings);
+    return sound;
+}
+
+static bool scan_queue(subject *under_test, ledger *sums)
+{
+    if ((int64_t)under_test->expected.size < 0)
+        return subject_fault(under_test, "more values were dequeued than enqueued");
+    size_t capacity = under_test->expected.size + 1, count = 0;
+    uint64_t *values = allocate(capacity, sizeof *values), latest[PRODUCERS] = {0};
+    vcas_status status = under_test->variant.type->scan(under_test->self, values, capacity, &count);
+    bool sound = status >= 0 || subject_fault(under_test, "%s", status_error(status));
+    for (size_t i = 0; sound && i < count; i++) {
+        if (values[i] <= latest[values[i] % PRODUCERS])
+            sound = subject_fault(under_test, "element %zu is out of its producer's order", i);
+        latest[values[i] % PRODUCERS] = values[i];
+        ledger_count(sums, 1, 0, values[i]);
+    }
+    free(values);
+    return sound;
+}
+
+static bool agree(subject *under_test, const char *what, ledger found, ledger expected)
+{
+    if (found.size != expected.size)
+        return subject_fault(under_test, "%s has size %" PRIu64 ", but should have %" PRId64, what,
+                             found.size, (int64_t)expected.size);
+    if (found.key_sum != expected.key_sum)
+        return subject_fault(under_test, "%s has the wrong key checksum", what);
+    if (found.value_sum != expected.value_sum)
+        return subject_fault(under_test, "%s has the wrong value checksum", what);
+    return true;
+}
+
+bool audit_contents(subject *under_test, const placement *places)
+{
+    const structure *type = under_test->variant.type;
+    ledger found = {0};
+    subject_allow_walk(under_test);
+    if (is_queue(type) ? !scan_queue(under_test, &found)
+                       : !scan_map(under_test, places, NULL, &found))
+        return false;
+
+    ledger expected = under_test->expected;
+    uint64_t moved = imaxabs((int64_t)(found.size - expected.size));
+    if (under_test->blind_updates && moved <= under_test->blind_updates)
+        expected = found;
+    under_test->expected = found;
+    under_test->blind_updates = 0;
+    if (!agree(under_test, "the structure", found, expected))
+        return false;
+
+    subject_allow_walk(under_test);
+    const char *broken = type->validate(under_test->self);
+    return !broken || subject_fault(under_test, "an invariant is broken: %s", broken);
+}
+
+bool audit_snapshot(subject *under_test, const placement *places, const vcas_snapshot *snapshot,
+                    ledger when_taken)
+{
+    ledger found = {0};
+    subject_allow_walk(under_test);
+    return scan_map(under_test, places, snapshot, &found) &&
+           agree(under_test, "a held snapshot", found, when_taken);
+}

@@ -1,0 +1,43 @@
+/* The options of `run`, as indexes into its table of flags. */
+#ifndef HARNESS_OPTIONS_H
+#define HARNESS_OPTIONS_H
+
+#include "common/flags.h"
+
+typedef enum run_option {
+    /* These take lists. The later ones vary faster. */
+    OPT_MIX,
+    OPT_DIST,
+    OPT_QUERY,
+    OPT_RQSIZE,
+    OPT_THREADS,
+    OPT_UPDATE_THREADS,
+    OPT_QUERY_THREADS,
+    OPT_STRUCTURE,
+    /* A line of a plan may set these too. */
+    OPT_KEYS,
+    OPT_KEY_RANGE,
+    OPT_UPDATE,
+    OPT_HOLD_SNAPSHOTS,
+    OPT_SECONDS,
+    OPT_WARMUP,
+    OPT_SEED,
+    OPT_LATENCY,
+    OPT_SAMPLE_MEMORY,
+    /* These hold for the whole invocation. */
+    OPT_TRIALS,
+    OPT_PLAN,
+    OPT_CLOCK,
+    OPT_PLAIN_EPOCHS,
+    OPT_PIN,
+    OPT_MEMORY_POLICY,
+    OPT_MEMORY_LIMIT,
+    OPT_TIMEOUT,
+    OPT_PLUGIN,
+    OPT_JSON,
+    RUN_OPTIONS,
+    SWEPT_OPTIONS = OPT_STRUCTURE,
+    LINE_OPTIONS = OPT_TRIALS
+} run_option;
+
+#endif

@@ -1,0 +1,137 @@
+#include "subject.h"
+
+#include "common/errors.h"
+#include "common/stopwatch.h"
+#include "common/watchdog.h"
+#include "permutation.h"
+#include "progress.h"
+#include "reference/null.h"
+#include "team.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+_Static_assert((int)MAX_THREADS <= (int)PRODUCERS, "a queue's value must name any thread");
+
+enum { PREFILL_CHUNK = 256 };
+
+bool subject_fault(subject *under_test, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    if (under_test->error[0] == '\0')
+        vsnprintf(under_test->error, sizeof under_test->error, format, arguments);
+    va_end(arguments);
+    return false;
+}
+
+void subject_allow_walk(const subject *under_test)
+{
+    /* After a fault the expected size may be anything, but it cannot truly exceed this. */
+    double keys = fmin((double)under_test->expected.size, (double)under_test->highest_key);
+    watchdog_allow(keys * 1e-6);
+}
+
+static uint64_t wanted_size(const subject *under_test, const point *at)
+{
+    return under_test->variant.type == &null_structure ? 0 : prefill_size(at);
+}
+
+bool subject_is_ready(const subject *under_test, const point *at)
+{
+    const point *filled = under_test->filled_for;
+    if (!under_test->self || at->dist == DIST_SORTED || filled->dist == DIST_SORTED ||
+        filled->keys != at->keys || filled->key_range != at->key_range || filled->seed != at->seed)
+        return false;
+    /* In the steady state the size is binomial, with a deviation below the root of its mean. */
+    double wanted = (double)wanted_size(under_test, at);
+    return fabs((double)under_test->expected.size - wanted) <= fmax(wanted / 20, 6 * sqrt(wanted));
+}
+
+void subject_discard(subject *under_test)
+{
+    const structure *type = under_test->variant.type;
+    if (!under_test->self)
+        return;
+    subject_allow_walk(under_test);
+    if (type->thread_end)
+        type->thread_end(under_test->self);
+    type->destroy(under_test->self);
+    under_test->self = NULL;
+}
+
+typedef struct prefill {
+    const subject *under_test;
+    permutation order;
+    uint64_t size;
+    ledger *added; /* by each thread */
+    atomic_uint_fast64_t taken;
+    _Atomic(const char *) error;
+} prefill;
+
+static void prefill_share(void *context, unsigned thread)
+{
+    prefill *job = context;
+    const structure *type = job->under_test->variant.type;
+    void *self = job->under_test->self;
+    const permutation order = job->order;
+    ledger added = {0};
+    uint64_t first;
+    while (!job->error && (first = atomic_fetch_add(&job->taken, PREFILL_CHUNK)) < job->size) {
+        uint64_t end = first + PREFILL_CHUNK < job->size ? first + PREFILL_CHUNK : job->size;
+        for (uint64_t i = first; i < end; i++) {
+            uint64_t key = is_queue(type) ? 0 : 1 + permute(&order, i);
+            uint64_t value = is_queue(type) ? queue_value(i + 1, thread) : value_for(key, 0);
+            vcas_status status =
+                is_queue(type) ? type->enqueue(self, value) : type->insert(self, key, value);
+            if (status != VCAS_OK)
+                job->error = status < 0 ? status_error(status) : "a new key was refused";
+            ledger_count(&added, 1, key, value);
+        }
+    }
+    job->added[thread] = added;
+}
+
+static bool prefill_in_parallel(subject *under_test, const point *at, const placement *places)
+{
+    unsigned threads = places->usable_cpus < MAX_THREADS ? places->usable_cpus : MAX_THREADS;
+    prefill job = {
+        .under_test = under_test,
+        .order = permutation_of(at->key_range, rng_seeded(at->seed, STREAM_PREFILL)),
+        .size = wanted_size(under_test, at),
+        .added = allocate(threads, sizeof(ledger)),
+    };
+    team *fillers = team_start(under_test, places, threads, prefill_share, &job);
+    for (uint64_t seen = 0; !team_wait(fillers, now_seconds() + 0.1);) {
+        uint64_t taken = job.taken;
+        if (taken != seen)
+            watchdog_allow(0);
+        seen = taken;
+        progress_bar(fmin(1, (double)taken / (double)job.size));
+    }
+    team_join(fillers);
+    for (unsigned i = 0; i < threads; i++)
+        ledger_merge(&under_test->expected, job.added[i]);
+    free(job.added);
+    const char *error = job.error;
+    return !error || subject_fault(under_test, "%s", error);
+}
+
+bool subject_fill(subject *under_test, const point *at, const placement *places)
+{
+    const structure *type = under_test->variant.type;
+    subject_discard(under_test);
+    under_test->filled_for = at;
+    under_test->expected = (ledger){0};
+    under_test->blind_updates = 0;
+    under_test->highest_key = at->dist == DIST_SORTED ? 0 : at->key_range;
+    under_test->self = type->create(&under_test->variant.options);
+    if (!under_test->self)
+        return subject_fault(under_test, "the structure could not be created");
+    if (type->thread_start)
+        type->thread_start(under_test->self);
+    return wanted_size(under_test, at) == 0 || prefill_in_parallel(under_test, at, places);
+}

@@ -1,0 +1,52 @@
+/* A structure under measurement, and what the driver knows of its contents. */
+#ifndef HARNESS_SUBJECT_H
+#define HARNESS_SUBJECT_H
+
+#include "common/variant.h"
+#include "ledger.h"
+#include "machine/placement.h"
+#include "point.h"
+
+/* The streams of a seed. Threads of bursts take theirs from STREAM_BURSTS on. */
+enum { STREAM_PREFILL, STREAM_HOT_KEYS, STREAM_BURSTS };
+
+typedef struct subject {
+    variant variant;
+    void *self;              /* NULL until it is filled, and after it is discarded */
+    const point *filled_for; /* decided the prefill */
+    const point *last_point; /* of its latest trial */
+    ledger expected;
+    uint64_t blind_updates; /* since the last validation; their effect on `expected` is unknown */
+    uint64_t highest_key;   /* that it may hold; for a queue, the highest sequence number */
+    uint64_t streams_used;  /* no stream is replayed, since its updates would all fail */
+    char error[256];        /* the first thing that went wrong in this trial, or "" */
+} subject;
+
+/* Whether the contents are a fair start for a trial at this point. */
+bool subject_is_ready(const subject *under_test, const point *at);
+
+/* Replaces the structure by a new one, prefilled for the point. Returns false after a fault. */
+bool subject_fill(subject *under_test, const point *at, const placement *places);
+
+void subject_discard(subject *under_test);
+
+/* Notes why the trial is invalid, unless there is a reason already. Returns false. */
+__attribute__((format(printf, 2, 3))) bool subject_fault(subject *under_test, const char *format,
+                                                         ...);
+
+/* Tells the watchdog that a walk over the whole structure is starting. */
+void subject_allow_walk(const subject *under_test);
+
+static inline structure_stats subject_stats(const subject *under_test)
+{
+    return under_test->variant.type->stats(under_test->self);
+}
+
+/* Why an operation returned a negative status. */
+static inline const char *status_error(vcas_status status)
+{
+    return status == VCAS_NO_MEMORY ? "an operation ran out of memory"
+                                    : "an operation returned an error";
+}
+
+#endif

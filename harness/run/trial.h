@@ -1,0 +1,19 @@
+/* One trial, from prefill to validation. */
+#ifndef HARNESS_TRIAL_H
+#define HARNESS_TRIAL_H
+
+#include "burst.h"
+#include "plan.h"
+
+typedef struct outcome {
+    measurement measured;
+    uint64_t key_range, size_before, size_after;
+    size_t live_bytes_before, live_bytes_released;
+    double snapshot_scan_seconds;
+    const char *error; /* NULL if the trial is valid; lasts until the subject's next trial */
+} outcome;
+
+outcome *run_trial(const bench *setup, const planned_trial *trial);
+void outcome_free(outcome *result);
+
+#endif
