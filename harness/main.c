@@ -1,5 +1,6 @@
 /* vcas-bench: chooses the command. */
 #include "check/check.h"
+#include "commands.h"
 #include "common/errors.h"
 #include "common/parse.h"
 
@@ -11,7 +12,11 @@ static const struct command {
     int (*run)(int argc, char **argv);
     const char *summary;
 } commands[] = {
-    {"list", NULL, "show the structures"},
+#ifndef HARNESS_LIBC_ONLY
+    {"list", list_command, "show the structures"},
+    {"run", run_command, "measure structures in timed, validated trials"},
+    {"topology", topology_command, "show the machine, and where threads would run"},
+#endif
     {"check", check_command, "check that structures are linearizable"},
 };
 

@@ -61,8 +61,9 @@ static json_t *topology_json(const placement *places, const resources *found, re
     for (unsigned i = 0; i < pinned_threads(places, asked); i++) {
         const cpu *at = placement_cpu(places, i);
         json_array_append_new(cpus, count_json(at->number));
-        json_array_append_new(rows, json_pack("{si si si ss}", "cpu", at->number, "socket",
-                                              at->socket, "core", at->core, "role", role(asked, i)));
+        json_array_append_new(rows,
+                              json_pack("{si si si ss}", "cpu", at->number, "socket", at->socket,
+                                        "core", at->core, "role", role(asked, i)));
     }
     json_t *object = json_object();
     set_member(object, "cpu_model", text_json(cpu_model(places)));

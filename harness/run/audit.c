@@ -73,7 +73,8 @@ static bool scan_map(subject *under_test, const placement *places, const vcas_sn
                      ledger *sums)
 {
     uint64_t spacing = under_test->highest_key / (under_test->expected.size | 1) + 1;
-    map_scan scan = {.under_test = under_test, .snapshot = snapshot, .width = spacing * SLICE_PAIRS};
+    map_scan scan = {
+        .under_test = under_test, .snapshot = snapshot, .width = spacing * SLICE_PAIRS};
     scan.slices = under_test->highest_key / scan.width + 1;
     unsigned threads = scan.slices < places->usable_cpus ? scan.slices : places->usable_cpus;
     scan.findings = allocate(threads, sizeof(finding));

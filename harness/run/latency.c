@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-/* A bucket is a floating-point number: an exponent, and a mantissa whose leading 1 carries into it. */
+/* A bucket is a floating-point number: an exponent, and a mantissa whose leading 1 carries into it.
+ */
 void histogram_add(histogram *times, uint64_t nanoseconds)
 {
     unsigned shift = 63 - LATENCY_BITS - __builtin_clzll(nanoseconds | 1U << LATENCY_BITS);

@@ -173,7 +173,8 @@ static void add_line(plan *trials, const char *line, const flag *flags)
         } else {
             run_option option = option_for_field(field, flags);
             free(texts[option]);
-            single[option].value = texts[option] = field_text(field, value, !flags[option].argument);
+            single[option].value = texts[option] =
+                field_text(field, value, !flags[option].argument);
         }
     }
     if (!single[OPT_STRUCTURE].value)

@@ -99,9 +99,9 @@ static void print_latencies(const summary_row *row)
 static bool is_compared(const summary *block, figure column)
 {
     const point *at = block->point;
-    return block->count > 1 && ((column == OPS && !is_dedicated(at)) ||
-                                (column == UPDATES && at->update_threads > 0) ||
-                                (column == QUERIES && at->query_threads > 0));
+    return block->count > 1 &&
+           ((column == OPS && !is_dedicated(at)) || (column == UPDATES && at->update_threads > 0) ||
+            (column == QUERIES && at->query_threads > 0));
 }
 
 static bool is_shown(const summary *block, figure column)

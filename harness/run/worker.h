@@ -42,7 +42,8 @@ typedef struct workload {
     testimony *testimonies;
 } workload;
 
-/* A team_job: counts itself ready, waits for `go`, and works until `stop` or the last sorted key. */
+/* A team_job: counts itself ready, waits for `go`, and works until `stop` or the last sorted key.
+ */
 void worker_run(void *context, unsigned thread);
 
 #endif

@@ -15,8 +15,8 @@ enum { ZIPF_MAX_BANDS = 768 }; /* enough for n = 2^63 */
 
 typedef struct zipf_band {
     uint64_t first, width;
-    double surely; /* the least probability of acceptance in the band */
-    double keep;   /* the alias method stays here with this probability... */
+    double surely;  /* the least probability of acceptance in the band */
+    double keep;    /* the alias method stays here with this probability... */
     unsigned alias; /* ...and otherwise goes there */
 } zipf_band;
 
