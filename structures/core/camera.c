@@ -25,9 +25,17 @@ vcas_camera *camera_create_for(const structure_options *options, vcas_clock usua
     return clock_available(chosen.clock) ? camera_create(chosen) : NULL;
 }
 
+void camera_drain(vcas_camera *camera)
+{
+    /* A reclaimer may take a snapshot, which may keep more. */
+    do
+        snapshot_release_all(camera);
+    while (epoch_drain(&camera->domain));
+}
+
 void camera_destroy(vcas_camera *camera)
 {
-    snapshot_destroy_all(camera);
+    camera_drain(camera);
     domain_destroy(&camera->domain);
     os_free(camera, sizeof *camera);
 }

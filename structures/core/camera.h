@@ -16,8 +16,11 @@ struct vcas_camera {
 /* options->clock must be available, and not VCAS_CLOCK_DEFAULT. NULL when out of memory. */
 vcas_camera *camera_create(structure_options options);
 
-/* Releases the snapshots still held and reclaims all that is retired. Destroy its structures
- * first. No other thread may use the camera. */
+/* Releases the snapshots still held and reclaims all that is retired, which leaves its structures
+ * whole. No other thread may use the camera, and camera_destroy must follow. */
+void camera_drain(vcas_camera *camera);
+
+/* Drains the camera and frees it. Destroy its structures first. */
 void camera_destroy(vcas_camera *camera);
 
 /* A camera for one structure, with `usual` as the clock unless the options name another.

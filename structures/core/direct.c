@@ -7,8 +7,9 @@ version *direct_read_held(thread *self, const vcas_snapshot *held, direct_link *
     epoch_open(self);
     version *node = shadow_get(&held->shadow, link);
     if (!node) {
-        timestamp ts;
-        node = version_at(self, unfrozen(atomic_load(link)), snapshot_time(held), &ts);
+        timestamp time = snapshot_time(held);
+        for (node = direct_read(self, link); atomic_load(&node->ts) > time; node = node->nextv)
+            tally_add(&self->nodes_visited, 1);
     }
     epoch_exit(self);
     return node;

@@ -199,16 +199,20 @@ static bool drain(thread *owner)
     return found;
 }
 
+bool epoch_drain(domain *domain)
+{
+    bool found = false;
+    for (thread *owner = atomic_load(&domain->threads); owner; owner = owner->next) {
+        owner->collecting = true;
+        found |= drain(owner);
+    }
+    return found;
+}
+
 void epoch_destroy(domain *domain)
 {
-    /* A reclaimer may retire more, and through any record. */
-    for (bool again = true; again;) {
-        again = false;
-        for (thread *owner = atomic_load(&domain->threads); owner; owner = owner->next) {
-            owner->collecting = true;
-            again |= drain(owner);
-        }
-    }
+    while (epoch_drain(domain))
+        continue;
     for (thread *owner = atomic_load(&domain->threads); owner; owner = owner->next)
         node_free(owner, owner->filling, sizeof(limbo));
 }

@@ -46,6 +46,10 @@ void epoch_collect(thread *self);
  * Inside a critical section or a reclaimer it only leaves. */
 void epoch_flush(thread *self);
 
+/* For a domain that no other thread uses and that is about to be destroyed: reclaims what is
+ * retired, whatever its epoch. True if there was anything; a reclaimer may then have retired more. */
+bool epoch_drain(domain *domain);
+
 /* Called inside a critical section, this keeps all that it can reach, and all that is retired from
  * now on, until epoch_resume. Any thread may resume. Pauses nest. */
 void epoch_pause(domain *domain);

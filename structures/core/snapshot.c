@@ -163,11 +163,14 @@ void snapshot_release(vcas_snapshot *snapshot)
         epoch_collect(self);
 }
 
-void snapshot_destroy_all(vcas_camera *camera)
+void snapshot_release_all(vcas_camera *camera)
 {
     for (vcas_snapshot *snapshot = atomic_load(&camera->held); snapshot;
          snapshot = atomic_load(&snapshot->older))
         atomic_store(&snapshot->state, SNAPSHOT_RELEASED);
+    /* A reclaimer that the sweep runs may release a snapshot, and must not start a second sweep. */
+    atomic_store(&camera->sweep_requests, 1);
     if (atomic_load(&camera->held))
         sweep(domain_any_thread(&camera->domain));
+    atomic_store(&camera->sweep_requests, 0);
 }

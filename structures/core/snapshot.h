@@ -42,7 +42,8 @@ vcas_snapshot *snapshot_take(vcas_camera *camera);
 /* From any thread, once no thread reads the snapshot. Takes time in what it kept. */
 void snapshot_release(vcas_snapshot *snapshot);
 
-void snapshot_destroy_all(vcas_camera *camera);
+/* For a camera that no other thread uses. */
+void snapshot_release_all(vcas_camera *camera);
 
 static inline timestamp snapshot_time(const vcas_snapshot *snapshot)
 {
