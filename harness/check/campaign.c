@@ -1,5 +1,8 @@
 #include "campaign.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 #include "linearize.h"
 #include "print.h"
 #include "shrink.h"
@@ -67,7 +70,7 @@ pthread_t spawn(void *(*body)(void *), void *argument)
     return thread;
 }
 
-bool check_for(campaign *c, double seconds)
+static bool check_sizes(campaign *c, double seconds)
 {
     /* Few keys make operations collide. Hundreds fill several 64-pair leaves, which then split,
      * join and rotate; thousands do the same to a B-tree's inner nodes. */
@@ -94,4 +97,42 @@ bool check_for(campaign *c, double seconds)
         }
     }
     return true;
+}
+
+/* The explanation of the first failure, or NULL. */
+static char *find_failure(campaign *c, double seconds)
+{
+    FILE *report = c->report;
+    char *text;
+    size_t length;
+    c->report = open_memstream(&text, &length);
+    if (!c->report)
+        fail("out of memory");
+    bool passed = check_sizes(c, seconds);
+    fclose(c->report);
+    c->report = report;
+    if (!passed)
+        return text;
+    free(text);
+    return NULL;
+}
+
+bool check_for(campaign *c, double seconds)
+{
+    enum { READABLE_LENGTH = 600, SECONDS_TO_IMPROVE = 2 };
+    char *best = find_failure(c, seconds);
+    if (!best)
+        return true;
+
+    /* A wrong sum, say, implicates every update beside it. The same fault may show more simply. */
+    double end = check_now() + SECONDS_TO_IMPROVE;
+    while (strlen(best) > READABLE_LENGTH && check_now() < end) {
+        char *other = find_failure(c, 0.5);
+        bool shorter = other && strlen(other) < strlen(best);
+        free(shorter ? best : other);
+        best = shorter ? other : best;
+    }
+    fputs(best, c->report);
+    free(best);
+    return false;
 }

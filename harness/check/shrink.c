@@ -114,14 +114,30 @@ static bool aggregates(const operation *op, uint64_t key)
            (op->kind == OP_RANGE_SUM && op->key <= key && key <= op->hi);
 }
 
+/* Takes out of a size or a sum the share of a key, which is known only if nothing updates it. */
+static bool erase_from_total(history *h, operation *total, uint64_t key)
+{
+    if (total->kind == OP_ITH || total->answer.count != 1)
+        return false;
+    answer found = model_answer(&h->initial, &(operation){.kind = OP_FIND, .key = key});
+    if (found.count == 1)
+        total->answer.pairs[0].value -= total->kind == OP_SIZE ? 1 : found.pairs[0].value;
+    return true;
+}
+
 /* Removes every trace of a key. */
 static bool cut_key(history *h, uint64_t key)
 {
+    bool updated = false;
+    for (size_t i = 0; i < h->count; i++)
+        updated |= operation_may_write(&h->operations[i]) && h->operations[i].key == key;
+
     for (size_t i = 0; i < h->count; i++) {
         operation *op = &h->operations[i];
-        if (aggregates(op, key))
-            return false;
-        if (op->kind <= OP_FIND) {
+        if (aggregates(op, key)) {
+            if (updated || !erase_from_total(h, op, key))
+                return false;
+        } else if (op->kind <= OP_FIND) {
             if (op->key == key)
                 drop(op);
         } else if (op->kind == OP_MULTISEARCH) {
@@ -138,15 +154,18 @@ static bool cut_key(history *h, uint64_t key)
     return true;
 }
 
-/* Folds into the initial contents an update that ended before anything else began. */
+/* Folds into the initial contents an update that ended before all that could notice it began. */
 static bool cut_first(history *h, uint64_t index)
 {
     operation *first = &h->operations[index];
     if (!operation_may_write(first) || !model_accepts(&h->initial, first))
         return false;
-    for (size_t i = 0; i < h->count; i++)
-        if (i != index && h->operations[i].invoked < first->returned)
+    for (size_t i = 0; i < h->count; i++) {
+        const operation *op = &h->operations[i];
+        bool could_notice = h->initial.queue || op->kind > OP_FIND || op->key == first->key;
+        if (op != first && could_notice && op->invoked < first->returned)
             return false;
+    }
     model_apply(&h->initial, first);
     drop(first);
     return true;

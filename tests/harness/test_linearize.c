@@ -136,15 +136,23 @@ static void a_queue_reorders_only_overlapping_enqueues(void **state)
     assert_false(VERDICT(QUEUE, lines));
 }
 
+static void never_called(void)
+{
+    abort();
+}
+
 /* Operations take effect in the order drawn, inside intervals that overlap at random. */
 static void simulate(history *h, uint64_t seed, size_t each)
 {
     enum { THREADS = 3 };
     /* The generator only asks which functions are there. */
     structure table = null_structure;
-    table.size = table.height = (vcas_status(*)(void *, size_t *))(void (*)(void))abort;
+    table.size = (vcas_status(*)(void *, size_t *))never_called;
+    table.range_sum = (vcas_status(*)(void *, uint64_t, uint64_t, uint64_t *))never_called;
+    table.put = table.range_sum;
     if (seed % 4 == 0)
-        table = (structure){.enqueue = (vcas_status(*)(void *, uint64_t))(void (*)(void))abort,
+        table = (structure){.enqueue = (vcas_status(*)(void *, uint64_t))never_called,
+                            .scan = (vcas_status(*)(void *, uint64_t *, size_t, size_t *))never_called,
                             .size = table.size};
     generator g = {.table = &table,
                    .random = {seed},
