@@ -72,7 +72,7 @@ static answer serve(struct vcas_snapshot *from, operation op, vcas_pair *out)
         out[i] = result.pairs[i];
     model_apply(&from->contents, &op);
     updates += is_update(op.kind);
-    bool lies = the_flaw == WRONG_ANSWER && op.kind == flawed_kind && ++flawed_calls % 8 == 0;
+    bool lies = the_flaw == WRONG_ANSWER && op.kind == flawed_kind && ++flawed_calls % 7 == 0;
     pthread_mutex_unlock(&lock);
 
     if (lies && result.count > 0)
@@ -177,10 +177,8 @@ static vcas_status size(void *self, size_t *count)
 
 static vcas_status height(void *self, size_t *nodes)
 {
-    vcas_status status = size(self, nodes);
-    if (the_flaw != TALL && the_flaw != RECURSIVE)
-        *nodes = 1;
-    return status;
+    *nodes = 1;
+    return the_flaw == TALL || the_flaw == RECURSIVE ? size(self, nodes) : VCAS_OK;
 }
 
 static vcas_status ith(void *self, size_t index, vcas_pair *found)
@@ -255,6 +253,7 @@ structure faulty_structure(bool queue, flaw which, operation_kind kind)
 {
     the_flaw = which;
     flawed_kind = kind;
+    flawed_calls = 0;
     current.contents.queue = queue;
     make_room(&current.contents);
     for (size_t i = 0; i < MAX_SNAPSHOTS; i++)

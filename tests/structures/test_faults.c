@@ -112,7 +112,7 @@ static void a_snapshot_that_moves_is_caught(void **state)
     structure table = faulty_structure(false, LIVE_SNAPSHOT, 0);
     expect_failure(histories_until_caught, table, "range_at(");
     expect_failure(test_sorted, table, "range_at(");
-    expect_failure(prefixes_until_caught, table, "");
+    expect_failure(prefixes_until_caught, table, " "); /* as untimely, or as changed */
 }
 
 static void growth_under_churn_is_caught(void **state)
