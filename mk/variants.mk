@@ -24,3 +24,9 @@ LIBC_ONLY := 1
 VARIANT_CFLAGS := -O1 -g0
 EMULATOR := qemu-aarch64 -L /usr/aarch64-linux-gnu
 endif
+
+# Under the scheduler of tests/sched; mk/sched.mk instruments structures/ and nothing else.
+ifneq ($(filter sched sched-pools,$(VARIANT)),)
+override CC := gcc
+VARIANT_CPPFLAGS := $(if $(filter sched,$(VARIANT)),$(SMALL_AND_WATCHED),-DVCAS_TINY)
+endif

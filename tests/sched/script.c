@@ -1,0 +1,142 @@
+/* Random operations on a random tree seldom split an inner node, and seldom collide. So a long
+ * sequence of updates fills and drains the structure once, to see which of them take many steps.
+ * The prefill stops just before such an update, thread 0 begins with it, and the other operations
+ * fall on the keys around it. That finds the rare cases of a structure without knowing them. */
+#include "script.h"
+
+#include <stdlib.h>
+
+#include "check/generate.h"
+#include "check/support.h"
+#include "core/thread_id.h"
+#include "heap.h"
+
+#define PICK(random, choices) ((choices)[rng_below(random, sizeof(choices) / sizeof *(choices))])
+
+subject fresh_subject(const structure *table, structure_options options)
+{
+    thread_id_release();
+    heap_reset();
+    subject on = {table, table->create(&options)};
+    if (!on.self)
+        reject("cannot create the structure");
+    return on;
+}
+
+static uint64_t draw_keys(scenario *s)
+{
+    static const uint64_t shallow[] = {2, 4, 8, 12, 24}, deep[] = {3, 8, 24, 40, 70, 140};
+    return s->trial->table->traits & BALANCED ? PICK(&s->random, deep) : PICK(&s->random, shallow);
+}
+
+static void draw_fill_and_drain(generator *g, history *updates)
+{
+    g->update_percent = 100;
+    for (int draining = 0; draining < 2; draining++) {
+        g->add_percent = draining ? 3 : 97;
+        g->sweep = (int)rng_below(&g->random, 3) - 1;
+        generate_history(g, updates, 1, g->keys * (g->sweep ? 5 : 7) / 4);
+    }
+}
+
+/* The costliest of a random number of the updates. */
+static size_t choose_pivot(scenario *s, history *updates)
+{
+    subject on = fresh_subject(s->trial->table, s->options);
+    uint64_t entrants = 1 + rng_magnitude(&s->random, updates->count), most = 0;
+    size_t pivot = updates->count / 2;
+    for (size_t i = 0; i < updates->count; i++) {
+        uint64_t start = sched_time();
+        operation_perform(&updates->operations[i], on, NULL);
+        uint64_t steps = sched_time() - start;
+        if (rng_below(&s->random, updates->count) < entrants && steps > most) {
+            most = steps;
+            pivot = i;
+        }
+    }
+    on.table->destroy(on.self);
+    heap_expect_empty();
+    return pivot;
+}
+
+/* Moves an operation that was drawn for the first keys to those from `base` on. */
+static void shift(operation *op, uint64_t base)
+{
+    if (op->kind != OP_ITH)
+        op->key += base;
+    if (op->hi != UINT64_MAX)
+        op->hi += base;
+    for (size_t i = 0; op->kind == OP_MULTISEARCH && i < op->capacity; i++)
+        op->keys[i] += base;
+}
+
+/* Mostly takes, reads and releases, which the generator draws too seldom for so short a script. */
+static void add_snapshot_operation(scenario *s, unsigned thread)
+{
+    unsigned taken = s->script.snapshot_count, roll = (unsigned)rng_below(&s->random, 10);
+    operation op = {.kind = OP_TAKE, .thread = thread};
+    if (taken == HISTORY_SNAPSHOTS || (taken > 0 && roll >= 3)) {
+        op.kind = roll < 8 ? OP_RANGE_AT : OP_RELEASE;
+        op.snapshot = (unsigned)rng_below(&s->random, taken);
+        op.hi = UINT64_MAX;
+        op.capacity = s->keys;
+    }
+    history_add(&s->script, &op);
+}
+
+/* Each thread mostly updates, mostly reads, or does both. */
+static void draw_operations(scenario *s, generator *g, shape shape, const operation *pivot)
+{
+    static const unsigned widths[] = {1, 2, 4, 4, 8, 16}, roles[] = {100, 100, 60, 60, 0, 0};
+    static const unsigned leanings[] = {15, 50, 50, 85};
+    g->keys = min_size(PICK(&s->random, widths), s->keys);
+    g->add_percent = PICK(&s->random, leanings);
+    g->sweep = 0;
+    uint64_t below = min_size(rng_below(&s->random, g->keys), pivot->key);
+    uint64_t base = min_size(pivot->key - below, s->keys - g->keys);
+
+    bool snapshots = supports(g->table, OP_TAKE) && rng_below(&s->random, 5) < 2;
+    for (uint64_t held = snapshots ? rng_below(&s->random, 4) : 0; held > 0; held--) {
+        history_add(&s->script, &(operation){.kind = OP_TAKE, .thread = s->threads});
+        if (rng_below(&s->random, 2))
+            shift(generate_operation(g, &s->script, s->threads), base);
+    }
+
+    unsigned role[MAX_THREADS], length[MAX_THREADS];
+    for (unsigned t = 0; t < s->threads; t++) {
+        role[t] = PICK(&s->random, roles);
+        length[t] =
+            1 + (unsigned)rng_below(&s->random, t ? shape.other_length : shape.first_length);
+    }
+    history_add(&s->script, pivot);
+    for (unsigned i = 0; i < max_size(shape.first_length, shape.other_length); i++) {
+        for (unsigned t = i == 0; t < s->threads; t++) {
+            g->update_percent = role[t];
+            if (i >= length[t])
+                continue;
+            if (snapshots && rng_below(&s->random, 100) >= role[t])
+                add_snapshot_operation(s, t);
+            else
+                shift(generate_operation(g, &s->script, t), base);
+        }
+    }
+}
+
+void script_draw(scenario *s, shape shape)
+{
+    const structure *table = s->trial->table;
+    s->keys = draw_keys(s);
+    generator g = {.table = table, .random = {rng_next(&s->random)}, .keys = s->keys};
+    history updates = {0};
+    draw_fill_and_drain(&g, &updates);
+    size_t pivot = choose_pivot(s, &updates);
+
+    s->on = fresh_subject(table, s->options);
+    s->script.initial.queue = is_queue(table);
+    for (size_t i = 0; i < pivot; i++) {
+        operation_perform(&updates.operations[i], s->on, NULL);
+        model_apply(&s->script.initial, &updates.operations[i]);
+    }
+    draw_operations(s, &g, shape, &updates.operations[pivot]);
+    history_free(&updates);
+}

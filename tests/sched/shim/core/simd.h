@@ -1,0 +1,12 @@
+/* Only the portable searches. The vector ones take no steps, and most of the time to compile. */
+#ifndef SCHED_SHIM_CORE_SIMD_H
+#define SCHED_SHIM_CORE_SIMD_H
+
+#include "core/base.h"
+
+#pragma push_macro("__x86_64__")
+#undef __x86_64__
+#include_next "core/simd.h"
+#pragma pop_macro("__x86_64__")
+
+#endif

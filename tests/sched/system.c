@@ -1,0 +1,41 @@
+/* What the linker's --wrap puts in place of the operating system, for the code under test. */
+#include "core/base.h"
+#include "heap.h"
+#include "step.h"
+
+/* NOLINTBEGIN(bugprone-reserved-identifier): the linker's and the sanitizer's names */
+void *__wrap_os_allocate(size_t size);
+void __wrap_os_free(void *memory, size_t size);
+bool __wrap_os_trusts_cpu_ticks(void);
+int __wrap_sched_yield(void);
+__attribute__((visibility("default"))) const char *__asan_default_options(void);
+
+void *__wrap_os_allocate(size_t size)
+{
+    return heap_malloc(size);
+}
+
+void __wrap_os_free(void *memory, size_t size)
+{
+    (void)size;
+    heap_free(memory);
+}
+
+bool __wrap_os_trusts_cpu_ticks(void)
+{
+    return true;
+}
+
+int __wrap_sched_yield(void)
+{
+    sched_wait();
+    return 0;
+}
+
+/* The sanitizer's own heap holds only the tests' memory, so it may as well be fast. */
+const char *__asan_default_options(void)
+{
+    return "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=0:"
+           "thread_local_quarantine_size_kb=0:detect_stack_use_after_return=0:print_legend=0";
+}
+/* NOLINTEND(bugprone-reserved-identifier) */

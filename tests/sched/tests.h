@@ -1,0 +1,12 @@
+/* The tests that run under the scheduler. docs/correctness.md says what each shows. */
+#ifndef SCHED_TESTS_H
+#define SCHED_TESTS_H
+
+#include "verdict.h"
+
+void test_pct(const trial *t);
+void test_replay(const trial *t);
+void test_exhaustive(const trial *t);
+void test_stopped(const trial *t);
+
+#endif
