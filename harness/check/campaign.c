@@ -77,7 +77,7 @@ static bool check_sizes(campaign *c, double seconds)
     static const uint64_t sizes[] = {6, 300, 2, 24, 1000, 12, 130, 4, 48, 3000};
     enum { SIZES = sizeof sizes / sizeof *sizes };
 
-    double now = check_now();
+    double now = now_seconds();
     double end = now + seconds;
     double slice = seconds < 2 ? seconds / SIZES : 0.2;
     double prefix_time = 0;
@@ -87,13 +87,13 @@ static bool check_sizes(campaign *c, double seconds)
         double start = now;
         if (!check_histories(c, keys, ROUNDS_AN_INSTANCE + (unsigned)keys / 16, now + slice))
             return false;
-        now = check_now();
+        now = now_seconds();
         prefix_time += (now - start) / 4;
         if (keys >= 100) {
             if (!check_prefixes(c, keys, now + prefix_time))
                 return false;
             prefix_time = 0;
-            now = check_now();
+            now = now_seconds();
         }
     }
     return true;
@@ -119,14 +119,14 @@ static char *find_failure(campaign *c, double seconds)
 
 bool check_for(campaign *c, double seconds)
 {
-    enum { READABLE_LENGTH = 600, SECONDS_TO_IMPROVE = 2 };
+    enum { READABLE_LENGTH = 600 };
     char *best = find_failure(c, seconds);
     if (!best)
         return true;
 
     /* A wrong sum, say, implicates every update beside it. The same fault may show more simply. */
-    double end = check_now() + SECONDS_TO_IMPROVE;
-    while (strlen(best) > READABLE_LENGTH && check_now() < end) {
+    double end = now_seconds() + SECONDS_TO_IMPROVE;
+    while (strlen(best) > READABLE_LENGTH && now_seconds() < end) {
         char *other = find_failure(c, 0.5);
         bool shorter = other && strlen(other) < strlen(best);
         free(shorter ? best : other);

@@ -24,13 +24,15 @@ typedef struct campaign {
 /* Each returns false, having written to c->report, if the structure fails. */
 
 /* Checks short histories on one new instance, which grows to `keys` keys and drains again. Ends
- * after `rounds` histories or at `deadline`, on the clock of check_now. */
+ * after `rounds` histories or at `deadline`, on the clock of now_seconds. */
 bool check_histories(campaign *c, uint64_t keys, unsigned rounds, double deadline);
 
 /* Writers insert keys in a known order; every query must show a prefix of it. */
 bool check_prefixes(campaign *c, uint64_t keys, double deadline);
 
-/* Alternates the two, over a range of sizes. */
+/* Alternates the two, over a range of sizes. After a failure that is hard to read, it may look for
+ * a shorter one for SECONDS_TO_IMPROVE. */
+enum { SECONDS_TO_IMPROVE = 2 };
 bool check_for(campaign *c, double seconds);
 
 /* Closes and checks a history that has run on at most `keys` keys, and readies it for the next. */

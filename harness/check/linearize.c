@@ -100,6 +100,21 @@ static bool place_reads(search *s, frontier *at)
     return finished;
 }
 
+/* Of the updates that may come next and have not been tried, the one that returns first. A stalled
+ * update is thus placed late, where a wrong guess is soon found out. */
+static const operation *most_urgent(search *s, const frontier *at, uint32_t *tried)
+{
+    const operation *best = NULL;
+    for (unsigned t = 0; t < s->threads; t++) {
+        const operation *op = *tried >> t & 1 ? NULL : candidate(s, at, t, true);
+        if (op && (!best || op->returned < best->returned))
+            best = op;
+    }
+    if (best)
+        *tried |= UINT32_C(1) << best->thread;
+    return best;
+}
+
 /* Recurses once for each update of the history. */
 static bool complete(search *s, frontier at)
 {
@@ -108,10 +123,9 @@ static bool complete(search *s, frontier at)
     if (!first_visit(s, &at))
         return false;
 
-    for (unsigned t = 0; t < s->threads; t++) {
-        const operation *op = candidate(s, &at, t, true);
-        if (!op)
-            continue;
+    uint32_t tried = 0;
+    for (const operation *op; (op = most_urgent(s, &at, &tried));) {
+        unsigned t = op->thread;
         frontier after = at;
         after.next[t] = s->next_of_thread[at.next[t]];
         model_undo undo = model_apply(&s->contents, op);

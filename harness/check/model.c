@@ -197,7 +197,7 @@ model_undo model_apply(model *m, const operation *op)
     if (!is_update(op->kind))
         return (model_undo){0};
 
-    uint64_t key = op->key;
+    uint64_t key = m->queue ? 0 : op->key;
     if (m->queue && m->count > 0)
         key = op->kind == OP_DEQUEUE ? m->pairs[0].key : m->pairs[m->count - 1].key + 1;
     const vcas_pair *old = lookup(m, key);

@@ -101,7 +101,7 @@ void operation_perform(operation *op, subject on, vcas_snapshot **snapshot)
 
     op->blind = (table->traits & BLIND_UPDATES) && (op->kind == OP_INSERT || op->kind == OP_REMOVE);
     /* An odd value, so that an output that is never set cannot pass for 0. */
-    *pair = (vcas_pair){is_multipoint(op->kind) ? 0 : op->key, fence.value};
+    *pair = (vcas_pair){is_multipoint(op->kind) || is_queue(table) ? 0 : op->key, fence.value};
     switch (op->kind) {
     case OP_INSERT:
         keep(result, table->insert(on.self, op->key, op->value), VCAS_OK, 0);

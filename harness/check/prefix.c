@@ -273,7 +273,7 @@ bool check_prefixes(campaign *c, uint64_t keys, double deadline)
         threads[t] = spawn(work, &run);
     do
         nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
-    while (check_now() < deadline && !atomic_load(&run.stop));
+    while (now_seconds() < deadline && !atomic_load(&run.stop));
     atomic_store(&run.stop, true);
     for (unsigned t = 0; t < count; t++)
         pthread_join(threads[t], NULL);

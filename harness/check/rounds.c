@@ -33,8 +33,8 @@ static void *work(void *argument)
         pthread_barrier_wait(&r->barrier);
         if (r->finished)
             break;
-        wait_for_a_rival(r);
         stalls_begin(scramble(r->seed + thread));
+        wait_for_a_rival(r);
         history_run_thread(&r->history, r->on, thread);
         stalls_end();
         pthread_barrier_wait(&r->barrier);
@@ -83,7 +83,8 @@ bool check_histories(campaign *c, uint64_t keys, unsigned count, double deadline
     for (unsigned round = 0; passed && round < count; round++) {
         steer(&g, r.history.initial.count, &growing);
         size_t length = MIN_OPERATIONS + rng_below(&g.random, MAX_OPERATIONS - MIN_OPERATIONS);
-        generate_history(&g, &r.history, c->threads, length / c->threads);
+        /* A thread with few operations would finish before its first stall. */
+        generate_history(&g, &r.history, c->threads, length / (c->threads < 4 ? c->threads : 4));
         if (workers == 0) {
             history_run_thread(&r.history, r.on, 0);
         } else {
@@ -93,7 +94,7 @@ bool check_histories(campaign *c, uint64_t keys, unsigned count, double deadline
             pthread_barrier_wait(&r.barrier);
         }
         passed = campaign_judge(c, &r.history, r.on, keys);
-        if (check_now() >= deadline)
+        if (now_seconds() >= deadline)
             break;
     }
 

@@ -2,17 +2,9 @@
 #ifndef CHECK_SUPPORT_H
 #define CHECK_SUPPORT_H
 
-#include <time.h>
-
 #include "common/errors.h"
 #include "common/random.h"
-
-static inline double check_now(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
+#include "common/stopwatch.h"
 
 /* SplitMix64's output function, a bijection. */
 static inline uint64_t scramble(uint64_t x)

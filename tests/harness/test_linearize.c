@@ -151,9 +151,10 @@ static void simulate(history *h, uint64_t seed, size_t each)
     table.range_sum = (vcas_status(*)(void *, uint64_t, uint64_t, uint64_t *))never_called;
     table.put = table.range_sum;
     if (seed % 4 == 0)
-        table = (structure){.enqueue = (vcas_status(*)(void *, uint64_t))never_called,
-                            .scan = (vcas_status(*)(void *, uint64_t *, size_t, size_t *))never_called,
-                            .size = table.size};
+        table =
+            (structure){.enqueue = (vcas_status(*)(void *, uint64_t))never_called,
+                        .scan = (vcas_status(*)(void *, uint64_t *, size_t, size_t *))never_called,
+                        .size = table.size};
     generator g = {.table = &table,
                    .random = {seed},
                    .keys = 3,

@@ -99,13 +99,13 @@ int main(int argc, char **argv)
                           .threads = THREADS,
                           .random = rng_seeded(seed, t),
                           .report = stdout};
-            double start = check_now();
+            double start = now_seconds();
             outcome result = run_apart(tests[t].run, c, e);
             if (result == NOT_APPLICABLE)
                 continue;
             failed += result == FAILED;
             printf("%s %u - %s %s (seed %" PRIu64 ", %.2f s)\n", result == PASSED ? "ok" : "not ok",
-                   ++ran, c.table->name, tests[t].name, seed, check_now() - start);
+                   ++ran, c.table->name, tests[t].name, seed, now_seconds() - start);
         }
     }
     printf("1..%u\n", ran);

@@ -1,3 +1,4 @@
+#include "core/clock.h"
 #include "generic.h"
 
 outcome for_each_option(campaign *c, effort e, generic_test *test)
@@ -18,11 +19,8 @@ outcome for_each_option(campaign *c, effort e, generic_test *test)
     e.seconds /= 2;
     for (size_t i = 0; i < CHOICES; i++) {
         c->options = choices[i].options;
-        void *probe = c->table->create(&c->options);
-        if (!probe && c->options.clock == VCAS_CLOCK_HARDWARE)
+        if (!clock_available(c->options.clock))
             continue;
-        if (probe)
-            c->table->destroy(probe);
         outcome result = test(c, e);
         if (result == FAILED)
             fprintf(c->report, "This was with %s.\n", choices[i].name);

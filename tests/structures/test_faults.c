@@ -52,13 +52,14 @@ static outcome histories_until_caught(campaign *c, effort e)
 static outcome prefixes_until_caught(campaign *c, effort e)
 {
     (void)e;
-    return outcome_of(check_prefixes(c, 40, check_now() + 60));
+    return outcome_of(check_prefixes(c, 40, now_seconds() + 60));
 }
 
 static void sound_structures_pass(void **state)
 {
     (void)state;
-    generic_test *const tests[] = {test_model, test_linearizable, test_turnover, test_churn};
+    generic_test *const tests[] = {test_model, test_sorted, test_linearizable, test_turnover,
+                                   test_churn};
     for (size_t i = 0; i < 2 * sizeof tests / sizeof *tests; i++)
         expect_pass(tests[i / 2], faulty_structure(i % 2, NO_FLAW, 0));
 }

@@ -78,9 +78,9 @@ outcome test_turnover(campaign *c, effort e)
     generator g = mixed_load(c, 160);
     history h = {.initial.queue = is_queue(c->table)};
     subject on = campaign_create(c);
-    double deadline = check_now() + e.seconds / 2;
+    double deadline = now_seconds() + e.seconds / 2;
     bool passed = true;
-    for (unsigned round = 0; passed && (round < 8 || check_now() < deadline); round++) {
+    for (unsigned round = 0; passed && (round < 8 || now_seconds() < deadline); round++) {
         generate_history(&g, &h, round == 0 ? 1 : c->threads, 150);
         if (round == 0)
             history_run_thread(&h, on, 0);
