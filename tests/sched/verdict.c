@@ -157,11 +157,11 @@ int run_tests(int argc, char **argv, const test *tests)
                 (tests[i].applies && !tests[i].applies(t.table)) ||
                 (failed && flags[FIRST_FAILURE].value))
                 continue;
-            double start = check_now();
+            double start = now_seconds();
             bool passed = passes(tests[i].run, &t, STDOUT_FILENO);
             failed += !passed;
             printf("%sok %u - %s %s (seed %" PRIu64 ", %.2f s)\n", passed ? "" : "not ", ++ran,
-                   t.table->name, t.test, t.seed, check_now() - start);
+                   t.table->name, t.test, t.seed, now_seconds() - start);
         }
     }
     printf("1..%u\n", ran);
