@@ -19,15 +19,11 @@ static _Thread_local timer_t timer;
 static _Thread_local rng dice;
 static _Thread_local volatile sig_atomic_t stalling;
 
-/* From 2 to 512 microseconds. The long ones let a thread advance even where a signal is slow. */
-static struct timespec random_interval(void)
-{
-    return (struct timespec){.tv_nsec = 2000 + 2000 * (long)rng_magnitude(&dice, 255)};
-}
-
+/* Mostly a few operations' time. The long runs let a thread advance even where a signal is slow. */
 static void arm(void)
 {
-    timer_settime(timer, 0, &(struct itimerspec){.it_value = random_interval()}, NULL);
+    uint64_t run = rng_below(&dice, 4) ? rng_below(&dice, 12000) : rng_magnitude(&dice, 500) * 1000;
+    timer_settime(timer, 0, &(struct itimerspec){.it_value.tv_nsec = 1000 + (long)run}, NULL);
 }
 
 static void stall(int signal)
@@ -36,9 +32,7 @@ static void stall(int signal)
     if (!stalling)
         return;
     int saved = errno;
-    struct timespec pause = random_interval();
-    pause.tv_nsec /= 4;
-    nanosleep(&pause, NULL);
+    nanosleep(&(struct timespec){.tv_nsec = 1000 + 1000 * (long)rng_magnitude(&dice, 128)}, NULL);
     arm();
     errno = saved;
 }
