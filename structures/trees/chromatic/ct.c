@@ -1,0 +1,5 @@
+#define LINK_PLAIN
+#define LEAF_CAPACITY 1
+#include "trees/chromatic/chromatic.h"
+
+const structure ct = {"CT", "VcasCT's unversioned twin", MAP_TRAITS | BALANCED, 104, MAP_FUNCTIONS};

@@ -1,0 +1,6 @@
+#define LINK_PLAIN
+#define LEAF_CAPACITY 64
+#include "trees/chromatic/chromatic.h"
+
+const structure ct_64 = {"CT-64", "VcasCT-64's unversioned twin", MAP_TRAITS | BALANCED, 32,
+                         MAP_FUNCTIONS};

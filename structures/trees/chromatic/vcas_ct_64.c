@@ -1,0 +1,8 @@
+#define LINK_DIRECT
+#define LEAF_CAPACITY 64
+#include "trees/chromatic/chromatic.h"
+
+const structure vcas_ct_64 = {"VcasCT-64", "chromatic tree on the direct vCAS, 64 pairs a leaf",
+                              MAP_TRAITS | BALANCED, 32, MAP_FUNCTIONS};
+
+const map_type vcas_ct_64_map = MAP_TYPE;

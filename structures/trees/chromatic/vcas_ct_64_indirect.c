@@ -1,0 +1,6 @@
+#define LINK_GENERAL
+#define LEAF_CAPACITY 64
+#include "trees/chromatic/chromatic.h"
+
+const structure vcas_ct_64_indirect = {"VcasCT-64-indirect", "VcasCT-64 on the general vCAS",
+                                       MAP_TRAITS | BALANCED, 34, MAP_FUNCTIONS};
