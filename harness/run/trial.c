@@ -115,8 +115,12 @@ outcome *run_trial(const bench *setup, const planned_trial *trial)
     bool valid = warm_up(setup, under_test, at) && make_ready(setup, under_test, at) &&
                  measure(setup, trial, result);
     result->error = valid ? NULL : under_test->error;
-    /* What the next trial cannot use should not hold memory while other structures run. */
-    if (!valid || result->measured.stopped == STOPPED_MEMORY || !subject_is_ready(under_test, at))
+    /* What the next trial cannot use should not hold memory while other structures run. Nor should
+     * a structure that swelled, since a node pool shrinks only when it is destroyed. */
+    bool swelled = result->measured.stopped == STOPPED_MEMORY ||
+                   result->measured.stats.live_bytes >
+                       2 * result->live_bytes_before + setup->spare_memory / 16;
+    if (!valid || swelled || !subject_is_ready(under_test, at))
         subject_discard(under_test);
     progress_end();
     return result;
