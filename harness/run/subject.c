@@ -44,7 +44,7 @@ bool subject_is_ready(const subject *under_test, const point *at)
 {
     const point *filled = under_test->filled_for;
     if (!under_test->self || at->dist == DIST_SORTED || filled->dist == DIST_SORTED ||
-        filled->keys != at->keys || filled->key_range != at->key_range || filled->seed != at->seed)
+        filled->keys != at->keys || filled->key_range != at->key_range)
         return false;
     /* In the steady state the size is binomial, with a deviation below the root of its mean. */
     double wanted = (double)wanted_size(under_test, at);

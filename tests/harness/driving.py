@@ -35,5 +35,13 @@ def records(line, *words, **options):
     return objects(run(line, *words, "--json", **options))
 
 
+def build(source, folder):
+    library = folder / f"{source.stem}.so"
+    compiler = ["c++", "-std=c++17"] if source.suffix == ".cpp" else ["cc"]
+    subprocess.run([*compiler, "-O1", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC",
+                    f"-I{ROOT}/structures/include", source, "-o", library], check=True)
+    return library
+
+
 def plan(*lines):
     return "".join(json.dumps(line) + "\n" for line in lines)

@@ -1,20 +1,13 @@
 """The example plugins, and what the driver does about faulty ones."""
 
-import subprocess
+import os
+import pty
 
 import pytest
 
-from driving import ROOT, bench, objects, records, run
+from driving import ROOT, bench, build, objects, records, run
 
 EXAMPLES = ROOT / "examples" / "plugins"
-
-
-def build(source, folder):
-    library = folder / f"{source.stem}.so"
-    compiler = ["c++", "-std=c++17"] if source.suffix == ".cpp" else ["cc"]
-    subprocess.run([*compiler, "-O1", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC",
-                    f"-I{ROOT}/structures/include", source, "-o", library], check=True)
-    return library
 
 
 @pytest.fixture(scope="module")
@@ -114,3 +107,14 @@ def test_a_trial_ends_though_its_query_starves(faulty):
     done = run_faulty(faulty, "starves", "--update-threads 1 --query-threads 1 --rqsize 8", status=0)
     starved = objects(done)[1]
     assert starved["valid"] and starved["queries_per_sec"] == 0 < starved["updates_per_sec"]
+
+
+def test_only_a_terminal_gets_a_progress_bar(faulty):
+    stuck = ["--structure Faulty --timeout 0.5 --plugin", faulty]
+    options = {"env": {"FAULT": "hangs-in-prefill"}, "status": 1}
+    assert "%" not in run(*stuck, **options).stderr
+    ours, theirs = pty.openpty()
+    run(*stuck, stderr=theirs, **options)
+    os.close(theirs)
+    with open(ours, "rb", buffering=0) as terminal:
+        assert b"% [1/1] Faulty: prefill" in terminal.read(4096)

@@ -1,12 +1,11 @@
 """Trials on the built-in structures. Nothing here depends on how fast they are."""
 
 import os
-import pty
 import re
 
 import pytest
 
-from driving import ROOT, bench, objects, plan, records, run
+from driving import ROOT, bench, build, objects, plan, records, run
 
 STRUCTURES = objects(bench("list", "--json"))
 MAPS = ",".join(s["name"] for s in STRUCTURES if s["kind"] == "map")
@@ -95,6 +94,11 @@ def test_a_plan_runs_exactly_its_lines():
     assert all_valid(found, 3)
 
 
+def test_a_seed_for_each_trial_costs_no_prefill():
+    done = run("--structure BTree --plan -", input=plan({"seed": 1}, {"seed": 2}))
+    assert done.stderr.count("prefill") == 1
+
+
 def test_sorted_trials_start_empty_and_end_at_the_key_range():
     found = records("--structure VcasBTree --dist sorted --key-range 5000 --threads 3",
                     *"--seconds 60 --trials 2".split())
@@ -160,11 +164,18 @@ def test_the_table_gives_ratios_with_intervals():
     assert float(low) <= float(ratio) <= float(high)
 
 
-def test_only_a_terminal_gets_a_changing_line():
-    assert "\033" not in run("--structure BTree").stderr
-    ours, theirs = pty.openpty()
-    run("--structure BTree", stderr=theirs)
-    shown = os.read(ours, 4096)
-    os.close(ours)
-    os.close(theirs)
-    assert b"\r[1/1] BTree: prefill" in shown and b"\n" not in shown
+@pytest.mark.parametrize("policy, recorded, warned", [(0, "default", True), (2, "bind", False)])
+def test_a_refused_or_inherited_memory_policy_is_recorded(policy, recorded, warned, tmp_path):
+    source = tmp_path / "refuse.c"
+    source.write_text(f"""
+        #include <errno.h>
+        long get_mempolicy(int *mode) {{ if (mode) *mode = {policy}; return 0; }}
+        long set_mempolicy(void) {{ errno = EPERM; return -1; }}
+    """)
+    done = run("--structure Null --json", env={"LD_PRELOAD": str(build(source, tmp_path))})
+    assert objects(done)[0]["memory_policy"] == recorded
+    assert ("cannot interleave" in done.stderr) == warned
+
+
+def test_jemalloc_is_linked():
+    assert records("--structure Null")[0]["allocator"] == "jemalloc"
