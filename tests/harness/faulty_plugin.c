@@ -15,7 +15,7 @@ static _Thread_local bool registered;
 
 static bool is(const char *name)
 {
-    return strcmp(fault, name) == 0;
+    return fault && strcmp(fault, name) == 0;
 }
 
 static unsigned recurse(unsigned depth)
@@ -93,7 +93,7 @@ VCAS_API const vcas_plugin *vcas_plugin_structure(size_t index);
 const vcas_plugin *vcas_plugin_structure(size_t index)
 {
     static vcas_plugin plugin;
-    fault = getenv("FAULT") ? getenv("FAULT") : "";
+    fault = getenv("FAULT");
     if (index > 0 || is("is-empty"))
         return NULL;
     plugin = *example_structure(0);

@@ -87,7 +87,8 @@ def test_what_a_find_returns_is_read(faulty):
 
 
 def test_the_table_leaves_out_invalid_trials(faulty):
-    done = run("--structure Faulty --plugin", faulty, env={"FAULT": "breaks-an-invariant"}, status=1)
+    done = run("--structure Faulty --plugin", faulty, status=1,
+               env={"FAULT": "breaks-an-invariant"})
     assert done.stdout.splitlines()[2].split() == ["Faulty", "0", "1", "INVALID"]
 
 
@@ -104,8 +105,8 @@ def test_a_crash_or_hang_is_named_and_earlier_records_survive(faulty, fault, bla
 
 
 def test_a_trial_ends_though_its_query_starves(faulty):
-    done = run_faulty(faulty, "starves", "--update-threads 1 --query-threads 1 --rqsize 8", status=0)
-    starved = objects(done)[1]
+    line = "--update-threads 1 --query-threads 1 --rqsize 8"
+    starved = objects(run_faulty(faulty, "starves", line, status=0))[1]
     assert starved["valid"] and starved["queries_per_sec"] == 0 < starved["updates_per_sec"]
 
 

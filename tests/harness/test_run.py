@@ -140,7 +140,8 @@ def test_threads_stay_within_the_allowed_cpus():
     last = max(os.sched_getaffinity(0))
     found = records("--structure BTree --threads 1,3",
                     preexec_fn=lambda: os.sched_setaffinity(0, {last}))
-    assert [(r["cpus"], r["oversubscribed"]) for r in found] == [([last], False), ([last] * 3, True)]
+    assert [r["cpus"] for r in found] == [[last], [last] * 3]
+    assert [r["oversubscribed"] for r in found] == [False, True]
 
 
 def test_threads_run_where_topology_says():
