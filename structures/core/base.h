@@ -45,6 +45,13 @@ ALWAYS_INLINE void prefetch(const void *start, size_t bytes)
         __builtin_prefetch((const void *)((uintptr_t)start + offset));
 }
 
+/* The same, and takes the lines from other cores' caches. */
+ALWAYS_INLINE void prefetch_to_write(const void *start, size_t bytes)
+{
+    for (size_t offset = 0; offset < bytes; offset += CACHE_LINE)
+        __builtin_prefetch((const void *)((uintptr_t)start + offset), 1);
+}
+
 /* A statistic that one thread writes and any may read. Relaxed: it orders nothing. */
 typedef _Atomic uint64_t tally;
 

@@ -80,6 +80,8 @@ static inline void *pool_pop(pool *pool, struct free_list *list, size_t size)
     free_node *node = list->first;
     list->first = node->next;
     list->count--;
+    /* Readers on other cores still cache the next node, from its last life. */
+    prefetch_to_write(list->first, size);
     tally_add(&pool->live_bytes, pool_size(size));
     return node;
 }

@@ -6,8 +6,8 @@
 
 #include "core/base.h"
 
-#define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
-#define TARGET_AVX512 __attribute__((target("avx512f,avx2,bmi,bmi2,popcnt")))
+#define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt,prfchw")))
+#define TARGET_AVX512 __attribute__((target("avx512f,avx2,bmi,bmi2,popcnt,prfchw")))
 
 /* Defines `name`, which calls name_with(level, ...) compiled for the level in use. */
 #define SIMD_DISPATCH(type, name, parameters, ...)                                                 \

@@ -48,6 +48,7 @@ ALWAYS_INLINE vcas_status tree_update(simd level, thread *self, tree *tree, chan
         if (edit_is_empty(edit))
             return edit.status;
 
+        prefetch_to_write(link, sizeof *link); /* while the leaf is copied */
         size_t count = edit_count(edit, old->node.count);
         if (likely(count <= LEAF_PAIRS)) {
             leaf *fresh = leaf_allocate(self, count);
