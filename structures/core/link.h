@@ -32,7 +32,7 @@
 #include "core/link_direct.h"
 #elif defined(LINK_PLAIN)
 #include "core/link_plain.h"
-#else
+#elif !defined(LINK_FIELDS) /* a structure may bring links of its own */
 #error "define LINK_PLAIN, LINK_DIRECT or LINK_GENERAL"
 #endif
 

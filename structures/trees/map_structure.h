@@ -8,11 +8,20 @@
 
 #include "trees/map_operations.h"
 
+/* What the tree needs of `thread.local`. */
+#ifndef TREE_LOCAL_SIZE
+#define TREE_LOCAL_SIZE 0
+#endif
+
 static void *bench_create(const structure_options *options)
 {
-    vcas_camera *camera = camera_create_for(options, TREE_CLOCK);
-    map *map = camera ? map_create(camera, NULL, 0) : NULL;
-    if (camera && !map)
+    vcas_camera *camera =
+        camera_create_for(LINK_VERSIONED ? options : &(structure_options){0}, TREE_CLOCK);
+    if (!camera)
+        return NULL;
+    camera->domain.local_size = TREE_LOCAL_SIZE;
+    map *map = map_create(camera, NULL, 0);
+    if (!map)
         camera_destroy(camera);
     return map;
 }
