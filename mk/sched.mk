@@ -1,34 +1,66 @@
 # make sched ARGS='--structure VcasCT-64 --test pct --effort 5'    controlled schedules
-# make sched F=structures/trees/x.c       the same on that file's structures, building no others
-# make sched-pools                        with the real node pools
+# make sched F=structures/trees/x.c    the same on that file's structures, building no others
+# make sched-pools                     the same with the real node pools, and no sanitizer
+# make counts                          step counts and cache-line counts; takes ARGS and F too
+# make cache-lines ARGS='--structure VcasBTree,VcasCT-64'    the table of cache lines, at 100K keys
 
-.PHONY: sched sched-pools run-sched
+.PHONY: $(SCHED_VARIANTS) cache-lines build-instrumented run-instrumented
 
-sched sched-pools:
-	@$(SUBMAKE) VARIANT=$@ run-sched
+$(SCHED_VARIANTS):
+	@$(SUBMAKE) VARIANT=$@ run-instrumented
+
+cache-lines:
+	@$(SUBMAKE) -s VARIANT=counts build-instrumented
+	@build/counts/$(INSTRUMENTED_NAME) --test lines --effort 1 $(ARGS) >build/counts/lines.tap || \
+		{ cat build/counts/lines.tap; exit 1; }
+	@sed -n 's/^# |/|/p' build/counts/lines.tap | awk '!seen[$$0]++'
+
+TEST_SUITES += $(SCHED_VARIANTS)
+
+# Every structure uses the pools in the same way, so a short run tries them under one.
+POOLS_SUBJECTS = $(if $(filter 0.%,$(EFFORT)),F=structures/trees/btree/vcas_btree.c)
+SCHED_EFFORT = $(shell awk 'BEGIN { print $(EFFORT) * 5 }')
+
+suite-sched suite-counts: suite-%:
+	@$(SUBMAKE) VARIANT=$* build-instrumented
+	$(RUN_SUITE) $* build/$*/all --effort $(SCHED_EFFORT) --seed $(SEED)
+
+suite-sched-pools:
+	@$(SUBMAKE) VARIANT=sched-pools build-instrumented $(POOLS_SUBJECTS)
+	$(RUN_SUITE) sched-pools build/sched-pools/$(if $(POOLS_SUBJECTS),one,all) \
+		--effort $(SCHED_EFFORT) --seed $(SEED) --test pct,stopped
 
 $(BUILD)/obj/tests/sched/%.o: INCLUDES += -Itests
 tidy/tests/sched/%: TIDY_FLAGS += -Itests
 
-ifneq ($(filter sched sched-pools,$(VARIANT)),)
+INSTRUMENTED_NAME := $(if $(F),one,all)
+INSTRUMENTED_SOURCES := tests/sched/verdict.c harness/check/operation.c \
+	$(addprefix harness/common/,errors.c flags.c parse.c) $(or $(F),$(call sources,structures))
+
+ifeq ($(VARIANT),counts)
+INSTRUMENTED_SOURCES += $(wildcard tests/sched/counts/*.c)
+INSTRUMENT := -O1 -fsanitize=thread --param tsan-instrument-func-entry-exit=0 -Wno-tsan \
+	$(foreach name,memcpy memmove memset,-D$(name)=trace_$(name))
+else
+INSTRUMENTED_SOURCES += $(wildcard tests/sched/*.c) \
+	$(addprefix harness/check/,generate.c history.c linearize.c model.c print.c shrink.c)
 SCHED_SANITIZER := $(if $(filter sched,$(VARIANT)),-fsanitize=address)
-SCHED_HEAP := malloc calloc realloc aligned_alloc free
-SCHED_WRAPPED := os_allocate os_free os_trusts_cpu_ticks sched_yield
+INSTRUMENT := -Og $(SCHED_SANITIZER) --param asan-globals=0 -Itests/sched/shim -Itests \
+	$(foreach name,malloc calloc realloc aligned_alloc free,-D$(name)=heap_$(name))
+INSTRUMENTED_LDFLAGS := $(SCHED_SANITIZER) \
+	$(foreach name,os_allocate os_free os_trusts_cpu_ticks sched_yield,-Wl,--wrap=$(name))
+endif
 
-$(BUILD)/obj/structures/%.o: VARIANT_CPPFLAGS += -Itests/sched/shim -Itests \
-	$(foreach name,$(SCHED_HEAP),-D$(name)=heap_$(name))
-$(BUILD)/obj/structures/%.o: VARIANT_CFLAGS += -Og -g1 $(SCHED_SANITIZER) --param asan-globals=0
+ifneq ($(filter $(SCHED_VARIANTS),$(VARIANT)),)
+# The shims must come first on the include path, and -O last among the flags.
+$(BUILD)/obj/structures/%.o: VARIANT_CPPFLAGS += -U_FORTIFY_SOURCE -Itests/sched/quick \
+	$(filter -I%,$(INSTRUMENT))
+$(BUILD)/obj/structures/%.o: VARIANT_CFLAGS += -g1 $(filter-out -I%,$(INSTRUMENT))
 
-SCHED_SOURCES := $(wildcard tests/sched/*.c) $(addprefix harness/common/,errors.c flags.c parse.c) \
-	$(addprefix harness/check/,generate.c history.c linearize.c model.c operation.c print.c shrink.c)
-SCHED_SUBJECTS := $(or $(F),$(call sources,structures))
-SCHED := $(BUILD)/$(if $(F),one,all)
+# Always linked anew, because F may have changed.
+build-instrumented: $(sort $(call objects,$(INSTRUMENTED_SOURCES)) $(CORE_OBJECTS))
+	$(CC) $(ALL_LDFLAGS) $(INSTRUMENTED_LDFLAGS) $^ -lm -o $(BUILD)/$(INSTRUMENTED_NAME)
 
-# Phony, because F may have changed.
-.PHONY: $(SCHED)
-$(SCHED): $(sort $(call objects,$(SCHED_SOURCES) $(SCHED_SUBJECTS)) $(CORE_OBJECTS))
-	$(CC) $(ALL_LDFLAGS) $(SCHED_SANITIZER) $(SCHED_WRAPPED:%=-Wl,--wrap=%) $^ -lm -o $@
-
-run-sched: $(SCHED)
-	$< $(ARGS)
+run-instrumented: build-instrumented
+	$(BUILD)/$(INSTRUMENTED_NAME) $(ARGS)
 endif

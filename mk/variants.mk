@@ -25,8 +25,10 @@ VARIANT_CFLAGS := -O1 -g0
 EMULATOR := qemu-aarch64 -L /usr/aarch64-linux-gnu
 endif
 
-# Under the scheduler of tests/sched; mk/sched.mk instruments structures/ and nothing else.
-ifneq ($(filter sched sched-pools,$(VARIANT)),)
+# For tests/sched. mk/sched.mk instruments structures/, through built-ins of GCC.
+SCHED_VARIANTS := sched sched-pools counts
+ifneq ($(filter $(SCHED_VARIANTS),$(VARIANT)),)
 override CC := gcc
-VARIANT_CPPFLAGS := $(if $(filter sched,$(VARIANT)),$(SMALL_AND_WATCHED),-DVCAS_TINY)
+VARIANT_CPPFLAGS := $(if $(filter sched,$(VARIANT)),$(SMALL_AND_WATCHED))
+VARIANT_CPPFLAGS += $(if $(filter sched-pools,$(VARIANT)),-DVCAS_TINY)
 endif

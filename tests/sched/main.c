@@ -1,9 +1,26 @@
 /* Runs the real structures under controlled schedules. */
+#include <string.h>
+
 #include "tests.h"
 
 static bool is_lock_free(const structure *table)
 {
     return table->traits & LOCK_FREE;
+}
+
+static bool has_wait_free_queries(const structure *table)
+{
+    return table->traits & WAIT_FREE_QUERIES;
+}
+
+static bool is_vcas_btree(const structure *table)
+{
+    return strcmp(table->name, "VcasBTree") == 0;
+}
+
+static bool is_snap_tree(const structure *table)
+{
+    return strcmp(table->name, "SnapTree") == 0;
 }
 
 int main(int argc, char **argv)
@@ -12,7 +29,10 @@ int main(int argc, char **argv)
         {"pct", NULL, test_pct},
         {"exhaustive", NULL, test_exhaustive},
         {"stopped", is_lock_free, test_stopped},
+        {"starved", has_wait_free_queries, test_starved},
         {"replay", NULL, test_replay},
+        {"examples", is_vcas_btree, test_examples},
+        {"blocks", is_snap_tree, test_blocks},
         {0},
     };
     return run_tests(argc, argv, tests);

@@ -75,14 +75,18 @@ void for_each_case(const trial *t, void (*play)(scenario *s))
     printf("# %" PRIu64 " cases, %" PRIu64 " schedules\n", number - t->first_case, plays);
 }
 
+vcas_clock scenario_clock(const scenario *s)
+{
+    bool versioned = s->trial->table->traits & VERSIONED;
+    return versioned ? (vcas_clock)(VCAS_CLOCK_COUNTER + s->number % 3) : VCAS_CLOCK_DEFAULT;
+}
+
 void scenario_draw(scenario *s, shape shape)
 {
     rng *random = &s->random;
     s->threads = shape.threads;
-    if (s->trial->table->traits & VERSIONED) {
-        s->options.clock = (vcas_clock)(VCAS_CLOCK_COUNTER + s->number % 3);
-        s->options.plain_epochs = rng_below(random, 8) == 0;
-    }
+    s->options.clock = scenario_clock(s);
+    s->options.plain_epochs = rng_below(random, 8) == 0 && s->options.clock != VCAS_CLOCK_DEFAULT;
     s->steps_per_tick = (uint64_t)1 << 2 * rng_below(random, 4);
     s->quarantine = rng_below(random, 3) > 0;
     s->exit_percent = rng_below(random, 4) == 0 ? 30 : 0;

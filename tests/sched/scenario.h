@@ -39,6 +39,9 @@ void for_each_case(const trial *t, void (*play)(scenario *s));
 /* The work that the whole trial may do. */
 uint64_t trial_budget(const trial *t);
 
+/* Cases take the clocks in turn. */
+vcas_clock scenario_clock(const scenario *s);
+
 /* Prefills the structure and draws the operations. */
 void scenario_draw(scenario *s, shape shape);
 

@@ -107,6 +107,15 @@ bool fails_with(void (*run)(const trial *t), const trial *t, const char *reason)
     return failed && strstr(report, reason);
 }
 
+const structure *linked_structure(const char *name)
+{
+    for (size_t i = 0; i < TABLES; i++) {
+        if (tables[i] && same_name(tables[i]->name, name))
+            return tables[i];
+    }
+    return NULL;
+}
+
 /* A bit for each of the `names`, which end with NULL, that the flag lists; all if it is absent. */
 static uint64_t selection(const flag *given, const char *const *names)
 {

@@ -26,6 +26,9 @@ typedef struct test {
  * ends with an empty name. Returns the exit status. */
 int run_tests(int argc, char **argv, const test *tests);
 
+/* NULL if this program has no such structure. */
+const structure *linked_structure(const char *name);
+
 /* Whether the test fails with a report that contains `reason`. */
 bool fails_with(void (*run)(const trial *t), const trial *t, const char *reason);
 

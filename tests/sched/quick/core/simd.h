@@ -1,6 +1,6 @@
 /* Only the portable searches. The vector ones take no steps, and most of the time to compile. */
-#ifndef SCHED_SHIM_CORE_SIMD_H
-#define SCHED_SHIM_CORE_SIMD_H
+#ifndef SCHED_QUICK_CORE_SIMD_H
+#define SCHED_QUICK_CORE_SIMD_H
 
 #include "core/base.h"
 

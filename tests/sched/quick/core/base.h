@@ -1,6 +1,6 @@
 /* Forced inlining changes no step, and with a sanitizer it multiplies the time to compile. */
-#ifndef SCHED_SHIM_CORE_BASE_H
-#define SCHED_SHIM_CORE_BASE_H
+#ifndef SCHED_QUICK_CORE_BASE_H
+#define SCHED_QUICK_CORE_BASE_H
 
 #include_next "core/base.h"
 

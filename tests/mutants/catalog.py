@@ -1,0 +1,102 @@
+"""The mutants. Each anchors on as little text as is unique, so that it outlives other edits."""
+
+from mutant import Mutant
+
+LIST = "list/versioned_list.c"
+
+VERSIONED_CAS = [
+    Mutant("a read does not help to set the timestamp", "core/direct.h",
+           "version_stamp(self, head); return head;", "(void)self; return head;"),
+    Mutant("a snapshot's read does not help to set it", "core/direct.h",
+           "*ts = version_stamp(self, head);", "(void)self, *ts = atomic_load(&head->ts);"),
+    Mutant("stamping before the CAS", "core/direct.h",
+           "uintptr_t head = (uintptr_t)old;", "version_stamp(self, fresh); @"),
+    Mutant("stamping by a store and not a CAS", "core/direct.h",
+           "atomic_compare_exchange_strong(&node->ts, &ts, now)",
+           "(atomic_store(&node->ts, now), true)"),
+    Mutant(">= in the snapshot walk", "core/direct.h", "*ts > time;", "*ts >= time;"),
+    Mutant("retiring before stamping", "core/general.h",
+           "if (!direct_cas(self, &link->head, (version *)head, &fresh->version)) return false;"
+           "version_retire(self, &head->version, sizeof *head);",
+           """uintptr_t seen = (uintptr_t)head;
+           if (!atomic_compare_exchange_strong(&link->head, &seen, (uintptr_t)fresh))
+               return version_stamp(self, unfrozen(seen)), false;
+           version_retire(self, &head->version, sizeof *head);
+           timestamp replaced = version_stamp(self, &fresh->version);
+           snapshots_note(self, &link->head, head, atomic_load(&head->version.ts), replaced);""",
+           LIST),
+]
+
+CLOCKS = [
+    Mutant("the counter's snapshot takes the new time", "core/clock.c",
+           "LONGEST_BACKOFF); return time;", "LONGEST_BACKOFF); return time + 1;"),
+    Mutant("the hardware clock ignores ties", "core/clock.c",
+           "cpu_ticks() <= time", "cpu_ticks() < time"),
+    Mutant("an optimistic query misses a conflict", "core/direct.h",
+           "atomic_load(&node->ts) < view->time", "atomic_load(&node->ts) <= view->time"),
+    Mutant("an optimistic query retries without advancing", "core/view.h",
+           "view->time + 1", "view->time"),
+]
+
+RECLAMATION = [
+    Mutant("freeing an epoch early", "core/epoch.h", "EPOCH_GRACE = 3", "EPOCH_GRACE = 2"),
+    Mutant("freeing two epochs early", "core/epoch.h", "EPOCH_GRACE = 3", "EPOCH_GRACE = 1"),
+    Mutant("the epoch passes a thread that lags", "core/epoch.c",
+           "announced != epoch", "announced + 1 < epoch"),
+    Mutant("a scan carries over into the next epoch", "core/epoch.c",
+           "self->scan_epoch != epoch", "self->scan_epoch == 0"),
+    Mutant("a live thread's garbage is adopted", "core/thread_id.c",
+           "state == *seen || !claim(lease, state)", "state == *seen"),
+    Mutant("orphans are taken by a load and a store", "core/epoch.c",
+           "atomic_load(orphans) ? atomic_exchange(orphans, NULL) : NULL;",
+           "atomic_load(orphans); if (first) atomic_store(orphans, NULL);"),
+    Mutant("two threads take from the depot at once", "core/pool.c",
+           "|| atomic_exchange(&shelf->taking, true)", "", variant="sched-pools"),
+]
+
+HELD_SNAPSHOTS = [
+    Mutant("a replaced version is not noted", "core/direct.h",
+           "if (unlikely(snapshots_held(self)))", "if (false)"),
+    Mutant("a note for a snapshot that sees the successor", "core/snapshot.c",
+           "snapshot_time(snapshot) < replaced", "snapshot_time(snapshot) <= replaced"),
+    Mutant("a node born at the snapshot's time is not kept", "core/snapshot.c",
+           "settle_time(self, snapshot) >= born", "settle_time(self, snapshot) > born"),
+    Mutant("a release frees what an older snapshot sees", "core/snapshot.c",
+           "hand_over(self, next_keeper(self, &snapshot->older, entry->born), entry)", "false"),
+    Mutant("a snapshot has its time before it is listed", "core/snapshot.c",
+           "vcas_snapshot *newest =", "settle_time(self, snapshot); @"),
+    Mutant("snapshots are listed out of order", "core/snapshot.c",
+           "settle_time(self, newest);", ";"),
+    Mutant("a node is handed to a snapshot that has closed", "core/snapshot.c",
+           "while (first != &closed)", "while (true)"),
+    Mutant("a reader looks for its note outside a critical section", "core/direct.c",
+           "epoch_open(self); version *node = shadow_get(&held->shadow, link);",
+           "version *node = shadow_get(&held->shadow, link); epoch_open(self);"),
+    Mutant("a note that finds no memory pauses nothing", "core/snapshot.c",
+           "start_pausing(snapshot); } }", "; } }"),
+    Mutant("the epoch ignores a pause", "core/epoch.c",
+           "atomic_load(&domain->pauses) == 0", "true"),
+    Mutant("two threads sweep at once", "core/snapshot.c",
+           "atomic_fetch_add(&camera->sweep_requests, 1) != 0)",
+           "(atomic_fetch_add(&camera->sweep_requests, 1) != 0 && (sweep(self), true)))"),
+]
+
+TREES = [
+    Mutant("the B-tree leaves a node's last link unfrozen", "trees/btree/restructure.h",
+           "link_freeze(&parent->children[i]);", "if (i + 1 < count) @"),
+    Mutant("the B-tree splits an inner node without freezing it", "trees/btree/restructure.h",
+           "link_freeze(&parent->children[i]);", "if (atomic_load(&parent->node.cause)) @"),
+    Mutant("the B-tree waits for a frozen node", "trees/btree/btree.h",
+           "if (!link_frozen(link))", "if (true)"),
+]
+
+# These give right answers, and would not scale.
+SHARING = [
+    Mutant("a find writes the epoch's line", "core/epoch.h",
+           "atomic_load(&self->domain->epoch)", "atomic_fetch_add(&self->domain->epoch, 0)",
+           variant="counts"),
+    Mutant("an update advances the clock", "core/direct.h",
+           "timestamp replaced =", "camera_tick(self); @", variant="counts"),
+]
+
+MUTANTS = VERSIONED_CAS + CLOCKS + RECLAMATION + HELD_SNAPSHOTS + TREES + SHARING

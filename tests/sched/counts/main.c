@@ -1,0 +1,26 @@
+/* Counts steps and cache lines, where a timed test would measure the machine. */
+#include "counts.h"
+
+static bool is_versioned(const structure *table)
+{
+    return table->traits & VERSIONED;
+}
+
+static bool has_snapshots(const structure *table)
+{
+    return supports(table, OP_TAKE);
+}
+
+int main(int argc, char **argv)
+{
+    static const test tests[] = {
+        {"growth", is_versioned, test_growth},
+        {"concurrent-updates", is_versioned, test_concurrent_updates},
+        {"twin", is_versioned, test_twin},
+        {"snapshot-cost", has_snapshots, test_snapshot_cost},
+        {"held-scan", has_snapshots, test_held_scan},
+        {"lines", NULL, test_lines},
+        {0},
+    };
+    return run_tests(argc, argv, tests);
+}

@@ -1,0 +1,52 @@
+/* The progress checks must fail where there is no progress. Each example wraps a sound map. */
+#include "step.h"
+#include "tests.h"
+
+static const structure *sound;
+
+static vcas_status insert_with_lock(void *self, uint64_t key, uint64_t value)
+{
+    static bool locked;
+    while (locked)
+        sched_wait();
+    locked = true;
+    vcas_status status = sound->insert(self, key, value);
+    locked = false;
+    return status;
+}
+
+/* The double collect: lock-free, but not wait-free. */
+static vcas_status sum_until_stable(void *self, uint64_t lo, uint64_t hi, uint64_t *sum)
+{
+    uint64_t first, second;
+    do {
+        sound->range_sum(self, lo, hi, &first);
+        sound->range_sum(self, lo, hi, &second);
+        sound->range_sum(self, lo, hi, sum);
+    } while (first != second || second != *sum);
+    return VCAS_OK;
+}
+
+static void expect_failure(trial t, const structure *table, void (*run)(const trial *t),
+                           const char *reason)
+{
+    t.table = table;
+    t.effort = 1;
+    if (!fails_with(run, &t, reason))
+        reject("the check did not report \"%s\"", reason);
+}
+
+void test_examples(const trial *t)
+{
+    sound = t->table;
+    structure locked = *sound, retrying = *sound;
+    locked.insert = insert_with_lock;
+    retrying.range_sum = sum_until_stable;
+    expect_failure(*t, &locked, test_stopped, "no progress");
+    expect_failure(*t, &retrying, test_starved, "starved");
+}
+
+void test_blocks(const trial *t)
+{
+    expect_failure(*t, t->table, test_stopped, "no progress");
+}
