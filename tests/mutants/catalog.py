@@ -2,7 +2,8 @@
 
 from mutant import Mutant
 
-LIST = "list/versioned_list.c"
+CT = "trees/chromatic/vcas_ct_64.c"
+LIST = "list/vcas_list.c"
 
 VERSIONED_CAS = [
     Mutant("a read does not help to set the timestamp", "core/direct.h",
@@ -88,6 +89,12 @@ TREES = [
            "link_freeze(&parent->children[i]);", "if (atomic_load(&parent->node.cause)) @"),
     Mutant("the B-tree waits for a frozen node", "trees/btree/btree.h",
            "if (!link_frozen(link))", "if (true)"),
+    Mutant("SCX skips a freeze", "core/llx.h",
+           "size_t i = 1; i < record->count;", "size_t i = 1; i + 1 < record->count;", CT),
+    Mutant("SCX thaws a node to its old version", "core/llx.h", "+ INFO_VERSION_STEP", "", CT),
+    Mutant("LLX does not help", "core/llx.h", "llx_help(self, after);", "", CT),
+    Mutant("an SCX record is freed while helpers have it", "core/llx.h",
+           "epoch_retire(self, record, size);", "node_free(self, record, size);", CT),
 ]
 
 # These give right answers, and would not scale.

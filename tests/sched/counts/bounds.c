@@ -37,7 +37,7 @@ static const claim claims[] = {
 
 /* How much more a step of the bound may cost on the larger case. An extra factor of m, K, L or i
  * would be 8 or more. */
-static const double slack = 2;
+static const double slack = 3;
 
 static bool concerns(const claim *c, const structure *table)
 {

@@ -24,11 +24,12 @@ typedef struct line {
         uint32_t touched; /* a bit for each operation of the kind, back from `turn` */
         uint32_t turn;
     } windows[KINDS];
-    uint8_t holders; /* a bit for each thread */
+    uint8_t holders, writers; /* a bit for each thread */
 } line;
 
 typedef struct row {
     uint64_t operations, lines[COLUMNS];
+    uint64_t foreign_writes; /* to lines that another thread has written */
 } row;
 
 static struct {
@@ -81,6 +82,8 @@ static void touch(line *l, bool write)
     counts[write ? GLOBAL_WRITTEN : GLOBAL_READ] += global;
     counts[GLOBAL_MISSED] += global && !(l->holders & own);
     counts[SHARED_WRITTEN] += write && (l->holders & ~own);
+    caches.rows[caches.kind].foreign_writes += write && (l->writers & ~own);
+    l->writers |= write ? own : 0;
     l->holders = (uint8_t)(write ? own : l->holders | own);
 }
 
@@ -140,17 +143,13 @@ static void print_row(const structure *table, const char *clock, kind kind, cons
     putchar('\n');
 }
 
-static bool is_amortised(kind kind, size_t column)
-{
-    return caches.rows[kind].lines[column] * AMORTISED <= caches.rows[kind].operations;
-}
-
 static void count_lines(const trial *t, vcas_clock clock)
 {
     static const char *const clocks[] = {"-", "counter", "optimistic", "hardware"};
     static const percentages mixed = {
         [FIND] = 33, [UPDATE] = 50, [SHORT_QUERY] = 15, [LONG_QUERY] = 2};
     const structure *table = t->table;
+    const row *finds = &caches.rows[FIND], *updates = &caches.rows[UPDATE];
     bool queue = is_queue(table);
     /* A baseline's counts are only reported. */
     bool ours = (table->traits & VERSIONED) || !(table->traits & ATOMIC_QUERIES);
@@ -165,20 +164,18 @@ static void count_lines(const trial *t, vcas_clock clock)
     print_row(table, clocks[clock], UPDATE, "update");
     print_row(table, clocks[clock], SHORT_QUERY, queue ? "scan 8" : "range 8");
     print_row(table, clocks[clock], LONG_QUERY, queue ? "scan 1024" : "range 1024");
-    if (caches.rows[FIND].lines[GLOBAL_READ] == 0 || caches.rows[UPDATE].lines[SHARED_WRITTEN] == 0)
+    if (finds->lines[GLOBAL_READ] == 0 || updates->lines[SHARED_WRITTEN] == 0)
         reject("no sharing was seen");
-    /* A find announces its epoch in its thread's own line, which a collection reads now and then.
-     */
-    if (ours && !queue &&
-        (caches.rows[FIND].lines[GLOBAL_WRITTEN] > 0 || !is_amortised(FIND, SHARED_WRITTEN)))
-        reject("beside updates, finds write shared lines");
+    /* A find announces its epoch in a line of its own, which a collection reads now and then. */
+    if (ours && !queue && (finds->lines[GLOBAL_WRITTEN] > 0 || finds->foreign_writes > 0))
+        reject("beside updates, finds write lines that are not their own");
     /* Half of a list is global, and so are both ends of a queue. */
-    if (ours && is_tree(table) && !is_amortised(UPDATE, GLOBAL_WRITTEN))
+    if (ours && is_tree(table) && updates->lines[GLOBAL_WRITTEN] * AMORTISED > updates->operations)
         reject("updates write a global line more than once in %d", AMORTISED);
 
     run(&s, (percentages){[FIND] = 100}, TRACE_THREADS);
     run(&s, (percentages){[FIND] = 100}, operations / 8);
-    if (ours && !queue && caches.rows[FIND].lines[SHARED_WRITTEN] > 0)
+    if (ours && !queue && finds->lines[SHARED_WRITTEN] > 0)
         reject("finds write shared lines");
 
     if (supports(table, OP_TAKE)) {
