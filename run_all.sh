@@ -1,0 +1,29 @@
+#!/bin/sh
+# usage: ./run_all.sh [--scale smoke|quick|paper] [--figure 2a,2j] [--name RUN] [more options]
+# Installs what is missing, builds vcas-bench, runs the trials, and draws plots/RUN/report.html.
+# docs/figures.md lists every option.
+set -eu
+
+root=$(dirname "$0")
+build=yes
+for argument; do
+    case $argument in
+    -h | --help)
+        "$root/scripts/find-python.sh" >/dev/null 2>&1 && exec "$root/scripts/vcas-figures" --help
+        sed -n '2,4s/^# //p' "$0"
+        exit
+        ;;
+    --list | --redraw | --redraw=* | --compare) build= ;;
+    esac
+done
+
+if [ -n "$build" ] && [ -z "${VCAS_BENCH:-}" ]; then
+    "$root/scripts/install-deps.sh" build figures
+    if ! make -s -q -C "$root" build/vcas-bench; then
+        echo "Building vcas-bench." >&2
+        make -s -C "$root" -j "$(nproc)" build/vcas-bench >&2
+    fi
+else
+    "$root/scripts/install-deps.sh" figures
+fi
+exec "$root/scripts/vcas-figures" --output "$root" "$@"

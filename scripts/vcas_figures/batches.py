@@ -1,0 +1,109 @@
+"""Orders the missing trials into batches, each of which is one vcas-bench process.
+
+A batch prefills each of its structures once, and holds them all in memory while their trials
+alternate. So trials that can share a prefill go together, as far as memory allows.
+"""
+
+from dataclasses import dataclass
+from typing import Callable, Hashable, Iterable, TypeVar
+
+from .bench import Bench
+from .model import Figure, Point, Trial
+from .plan import bytes_needed
+
+T = TypeVar("T")
+K = TypeVar("K", bound=Hashable)
+
+# Rough costs on one CPU, for the estimate of time only.
+_PREFILL_SECONDS_A_KEY = 1.2e-6
+_VALIDATE_SECONDS_A_KEY = 4e-8
+_CPUS_THAT_HELP = 16
+
+
+def group_by(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
+    groups: dict[K, list[T]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
+def connected(sets: Iterable[set[K]]) -> list[set[K]]:
+    """Unites the sets that overlap."""
+    united: list[set[K]] = []
+    for each in sets:
+        touching = [other for other in united if other & each]
+        united = [other for other in united if not other & each] + [each.union(*touching)]
+    return united
+
+
+@dataclass(frozen=True)
+class Batch:
+    trials: list[Trial]
+
+    def instances(self) -> dict[str, Point]:
+        return {trial.point.label: trial.point for trial in self.trials}
+
+    def bytes(self, bench: Bench) -> int:
+        return sum(bytes_needed(point, bench) for point in self.instances().values())
+
+    def costs(self, cpus: int) -> list[float]:
+        """Seconds for each trial, with the prefill and the warm-up that it sets off."""
+        last: dict[str, Point] = {}
+        costs = []
+        for point in (trial.point for trial in self.trials):
+            keys = (point.keys or 0) / min(cpus, _CPUS_THAT_HELP)
+            fifths = 5 + (last.get(point.label) != point) + point.hold_snapshots
+            costs.append(point.seconds * fifths / 5 + keys * _VALIDATE_SECONDS_A_KEY
+                         + (0 if point.label in last else keys * _PREFILL_SECONDS_A_KEY))
+            last[point.label] = point
+        return costs
+
+
+def wanted_trials(figures: list[Figure]) -> list[Trial]:
+    return list(dict.fromkeys(Trial(point, number) for figure in figures
+                              for point in figure.points for number in range(figure.trials)))
+
+
+def prefill_of(point: Point) -> Hashable:
+    """Equal for points that one process can run on one prefill. Held snapshots stay apart,
+    since they leave the node pools swollen."""
+    return (point.keys, point.key_range, point.hold_snapshots, point.seconds, point.latency,
+            point.sample_memory)
+
+
+def _pack(trials: list[Trial], twins: list[set[str]], bench: Bench) -> list[set[str]]:
+    """First fit, largest first. A tree and its twin part only if they cannot fit together."""
+    sizes = {trial.point.label: bytes_needed(trial.point, bench) for trial in trials}
+
+    def size(labels: set[str]) -> int:
+        return sum(sizes[label] for label in labels)
+
+    units: list[set[str]] = []
+    for unit in connected([{label} for label in sizes] + [pair & set(sizes) for pair in twins]):
+        units += [unit] if size(unit) <= bench.memory else [{label} for label in sorted(unit)]
+    bins: list[set[str]] = []
+    for unit in sorted(filter(None, units), key=size, reverse=True):
+        room = next((each for each in bins if size(each | unit) <= bench.memory), None)
+        if room is None:
+            bins.append(unit)
+        else:
+            room.update(unit)
+    return bins
+
+
+def _alternate(trials: list[Trial]) -> list[Trial]:
+    """At each setting the structures take turns, and each round starts one further on."""
+    ordered = []
+    for at_setting in group_by(trials, lambda trial: trial.point.setting).values():
+        for number, turn in sorted(group_by(at_setting, lambda trial: trial.number).items()):
+            ordered += turn[number % len(turn):] + turn[:number % len(turn)]
+    return ordered
+
+
+def make_batches(trials: list[Trial], figures: list[Figure], bench: Bench) -> list[Batch]:
+    """Small sizes come first, so that an interrupted run has most of its figures."""
+    twins = [{each.label, each.twin} for figure in figures for each in figure.series if each.twin]
+    groups = group_by(trials, lambda trial: prefill_of(trial.point)).values()
+    return [Batch(_alternate([trial for trial in group if trial.point.label in labels]))
+            for group in sorted(groups, key=lambda group: group[0].point.keys or 0)
+            for labels in _pack(group, twins, bench)]

@@ -1,0 +1,238 @@
+"""Lays a dataset out as panels, curves and captions, for matplotlib, gnuplot and CSV alike."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Iterable, Optional, Union
+
+from . import stats
+from .batches import group_by
+from .dataset import Dataset
+from .describe import FIELDS, describe_fields, describe_machine, field_value, varying_fields
+from .metrics import METRICS
+from .model import Point
+from .style import Style
+from .values import plural, show_count, split_variant
+
+X = Union[float, str]
+
+_AXIS_TITLES = {
+    "threads": "Threads", "update_threads": "Update threads", "query_threads": "Query threads",
+    "keys": "Keys", "rqsize": "Range query size (rqsize)", "dist": "Zipf exponent",
+    "mix": "Mix (insert-delete-find-range, %)", "query": "Query", "time": "Time (s)",
+    "hold_snapshots": "Held snapshots",
+}
+
+
+@dataclass(frozen=True)
+class Mark:
+    x: X
+    y: stats.Estimate  # in the record's unit; Chart.y_scale turns it into the axis's
+    point: Point
+    over_twin: Optional[stats.Estimate] = None
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    style: Style
+    marks: list[Mark]
+
+    @property
+    def legend(self) -> str:
+        return self.label.replace(":", ", ") + ("" if self.style.from_paper else " †")
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    ticks: dict[X, str]
+    oversubscribed: set[X]
+    curves: list[Curve]
+
+
+@dataclass
+class Chart:
+    id: str
+    title: str
+    subtitle: str
+    x_title: str
+    y_title: str
+    y_scale: float
+    bars: bool
+    log_x: bool
+    log_y: bool
+    relative: bool
+    over_time: bool
+    panels: list[Panel]
+    caption: list[str] = field(default_factory=list)
+
+    def curves(self) -> list[Curve]:
+        """One of each series, for a legend."""
+        return list({each.label: each for panel in self.panels for each in panel.curves}.values())
+
+    def position(self, curve: Curve) -> int:
+        return [each.label for each in self.curves()].index(curve.label)
+
+    @property
+    def bar_width(self) -> float:
+        return 0.7 / len(self.curves())
+
+    def bar_centre(self, panel: Panel, curve: Curve, mark: Mark) -> float:
+        """The i-th tick is at i, and its bars stand around it."""
+        across = (self.position(curve) + 0.5) / len(self.curves()) - 0.5
+        return list(panel.ticks).index(mark.x) + 0.8 * across
+
+
+def _axis(data: Dataset) -> str:
+    """When overrides leave one value on the figure's own axis, a swept list takes its place."""
+    x, swept = data.figure.plot.x, varying_fields(data.figure.points)
+    if x in ("threads", "rqsize", "keys") and x not in swept and len(swept) == 1:
+        return swept[0]
+    return x
+
+
+def _x(point: Point, axis: str) -> X:
+    if axis == "query":
+        return f"{point.query or 'none'}{point.rqsize or ''}"
+    if axis == "dist" and point.dist != "sorted":
+        return float(point.dist.partition(":")[2] or 0)
+    value = field_value(point, axis)
+    return "none" if value is None else value
+
+
+def _panel_fields(points: list[Point], axis: str) -> list[str]:
+    """Whatever still varies at one x gets a panel for each of its values."""
+    at_x = group_by(points, lambda point: None if axis == "time" else _x(point, axis))
+    varying = {name for group in at_x.values() for name in varying_fields(group)}
+    return [name for name in FIELDS if name in varying]
+
+
+def _marks_over_time(data: Dataset, point: Point) -> list[Mark]:
+    """The i-th samples of all trials make one mark, as far as the shortest trial goes."""
+    trials = [record.get("memory_samples") or [] for record in data.trials(point).values()]
+    return [Mark(stats.mean([time for time, _ in samples]).value,
+                 stats.mean([size for _, size in samples]), point)
+            for samples in zip(*trials) if all(size for _, size in samples)]
+
+
+def _marks(data: Dataset, point: Point, axis: str) -> list[Mark]:
+    if axis == "time":
+        return _marks_over_time(data, point)
+    plot = data.figure.plot
+    over_twin = data.ratio(point, data.twin_at(point), plot.y)
+    y = over_twin if plot.relative else data.mean(point, plot.y)
+    return [Mark(_x(point, axis), y, point, over_twin)] if y and y.value < math.inf else []
+
+
+def _styles(data: Dataset, styles: dict[str, Style]) -> dict[str, Style]:
+    labels = (each.label for each in data.figure.series)
+    return {label: replace(styles[name], variant=i)
+            for name, variants in group_by(labels, lambda each: split_variant(each)[0]).items()
+            for i, label in enumerate(variants)}
+
+
+def _ordered(xs: Iterable[X]) -> list[X]:
+    """Numbers ascend; words keep the workload's order."""
+    distinct = list(dict.fromkeys(xs))
+    return distinct if any(isinstance(x, str) for x in distinct) else sorted(distinct)
+
+
+def _tick(x: X) -> str:
+    return x if isinstance(x, str) else show_count(x) if isinstance(x, int) else f"{x:g}"
+
+
+def _panel(data: Dataset, title: str, points: list[Point], axis: str,
+           styles: dict[str, Style]) -> Panel:
+    by_label = group_by(points, lambda point: point.label)
+    xs = [] if axis == "time" else _ordered(_x(point, axis) for point in points)
+    curves = []
+    for series in data.figure.series:
+        marks = [mark for point in by_label.get(series.label, [])
+                 for mark in _marks(data, point, axis)]
+        if marks:
+            marks.sort(key=lambda mark: xs.index(mark.x) if xs else 0)
+            curves.append(Curve(series.label, styles[series.label], marks))
+    crowded = {_x(point, axis) for point in points if xs and data.oversubscribed(point)}
+    return Panel(title, {x: _tick(x) + "*" * (x in crowded) for x in xs}, crowded, curves)
+
+
+def _y_axis(data: Dataset, panels: list[Panel]) -> tuple[str, float]:
+    plot = data.figure.plot
+    metric = METRICS[plot.y]
+    if plot.relative:
+        return f"{metric.title} relative to twin", 1
+    top = max((mark.y.value for panel in panels for curve in panel.curves for mark in curve.marks),
+              default=0)
+    for prefix, unit in (("M", 1e6), ("K", 1e3)):
+        if top >= unit and metric.unit in ("ops/s", "B"):
+            return f"{metric.title} ({prefix}{metric.unit})", 1 / unit
+    return f"{metric.title} ({metric.unit})", 1
+
+
+def _names(labels: Iterable[str]) -> str:
+    return ", ".join(dict.fromkeys(labels))
+
+
+def _caveats(data: Dataset) -> list[str]:
+    figure = data.figure
+    lines = [f"Left out: {_names(each.label for each in group)} ({reason})."
+             for reason, group in group_by(figure.omissions, lambda each: each.reason).items()]
+    measured = [point for point in figure.points if data.trials(point)]
+    if silent := _names(p.label for p in measured if not data.samples(p, figure.plot.y)):
+        lines.append(f"Left out: {silent} (reported no {METRICS[figure.plot.y].title.lower()}).")
+    if failures := data.failures():
+        lines.append(f"Not plotted: {plural(len(failures), 'failed trial')} of "
+                     f"{_names(point.label for point, _ in failures)}.")
+    if missing := data.missing():
+        lines.append(f"Unfinished: {plural(missing, 'trial')} still to run.")
+    if short := _names(point.label for point in measured if any(
+            record.get("stopped") == "memory" for record in data.trials(point).values())):
+        lines.append(f"Trials of {short} ended early, as memory ran short.")
+    if apart := _names(point.label for point in measured
+                       if (twin := data.twin_at(point)) and not data.side_by_side(point, twin)):
+        lines.append(f"{apart} ran apart from its twin, so drift may bias the ratio.")
+    return lines
+
+
+def _caption(data: Dataset, chart: Chart) -> list[str]:
+    figure = data.figure
+    method = describe_machine(data.origin) + "."
+    counts = sorted({len(data.trials(point)) for point in figure.points} - {0})
+    if counts:
+        trials = (f"{counts[0]} to " if len(counts) > 1 else "") + plural(counts[-1], "trial")
+        method += f" {'Paired ratios' if chart.relative else 'Means'} of {trials} of "
+        method += f"{figure.points[0].seconds:g} s"
+        method += ", with 95% intervals." if counts[-1] > 1 else "."
+    keys = []
+    if any(panel.oversubscribed for panel in chart.panels):
+        keys.append("* Oversubscribed: more threads than CPUs.")
+    if chart.bars and any(each.twin for each in figure.series) and not chart.relative:
+        keys.append("Numbers: ratio to the twin (hollow).")
+    if chart.relative:
+        keys.append("Twins: " + _names(each.twin for each in figure.series if each.twin) + ".")
+    if any(not curve.style.from_paper for curve in chart.curves()):
+        keys.append("† Not from the paper.")
+    return list(filter(None, [method, " ".join(keys + figure.notes), *_caveats(data)]))
+
+
+def make_chart(data: Dataset, styles: dict[str, Style]) -> Chart:
+    figure, axis = data.figure, _axis(data)
+    split = _panel_fields(figure.points, axis)
+    own_styles = _styles(data, styles)
+    panels = [_panel(data, describe_fields(points[0], split), points, axis, own_styles)
+              for points in group_by(figure.points, lambda point: tuple(
+                  field_value(point, name) for name in split)).values()]
+    xs = {x for panel in panels for x in panel.ticks}
+    bars = axis != "time" and (len(xs) < 2 or any(isinstance(x, str) for x in xs))
+    numbers = [x for x in xs if not isinstance(x, str)]
+    doubling = axis == "threads" and all(math.log2(x).is_integer() for x in numbers)
+    constant = [name for name in FIELDS if name not in varying_fields(figure.points)]
+    y_title, y_scale = _y_axis(data, panels)
+    chart = Chart(
+        figure.id, f"Figure {figure.id}: {figure.title}",
+        describe_fields(figure.points[0], constant) if figure.points else "",
+        _AXIS_TITLES[axis], y_title, y_scale, bars,
+        log_x=not bars and (axis in ("rqsize", "keys") or doubling), log_y=figure.plot.log_y,
+        relative=figure.plot.relative, over_time=axis == "time", panels=panels)
+    chart.caption = _caption(data, chart)
+    return chart

@@ -1,0 +1,71 @@
+"""Compares two runs point by point."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Iterator
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from . import stats
+from .dataset import Dataset, load_datasets
+from .describe import FIELDS, describe_fields, describe_machine, varying_fields
+from .errors import UsageError
+from .export import interval_cells, write_table
+from .model import Point
+from .store import Run
+from .values import plural, show_number
+from .workload import match_ids
+
+
+def _workload_of(point: Point) -> Point:
+    """Longer trials, or a new build of a plugin, still measure the same thing."""
+    return replace(point, seconds=0, sample_memory=None, latency=False, plugin=None)
+
+
+def _shared(old: Dataset, new: Dataset) -> Iterator[tuple[Point, list[float], list[float]]]:
+    metric = new.figure.plot.y
+    earlier = {_workload_of(point): point for point in old.figure.points}
+    for point in new.figure.points:
+        before = list(old.samples(earlier.get(_workload_of(point)), metric).values())
+        after = list(new.samples(point, metric).values())
+        if any(before) and after:
+            yield point, before, after
+
+
+def compare(old_run: Run, new_run: Run, patterns: list[str], plots: Path, console: Console) -> None:
+    old, new = ({data.figure.id: data for data in load_datasets(run, run.records())}
+                for run in (old_run, new_run))
+    ids = [each for each in new if each in old]
+    table = Table("Fig.", "Structure", "Point", "Old", "New", "New / old [95% interval]", "",
+                  box=box.SIMPLE_HEAD, pad_edge=False)
+    rows: list[list[object]] = []
+    for figure_id in match_ids(patterns, ids) if patterns and ids else ids:
+        figure = new[figure_id].figure
+        varying = varying_fields(figure.points)
+        for point, before, after in _shared(old[figure_id], new[figure_id]):
+            ratio = stats.unpaired_ratio(after, before)
+            means = [stats.mean(before).value, stats.mean(after).value]
+            change = "higher" if ratio.low > 1 else "lower" if ratio.high < 1 else ""
+            table.add_row(figure_id, Text(point.label), describe_fields(point, varying),
+                          *map(show_number, means), "{} [{}, {}]".format(
+                              *map(show_number, (ratio.value, ratio.low, ratio.high))), change)
+            rows.append([figure_id, point.label, *(getattr(point, name) for name in FIELDS),
+                         figure.plot.y, *means, *interval_cells(ratio), change])
+    if not rows:
+        raise UsageError(f"runs {old_run.name} and {new_run.name} have no measured point in common")
+
+    plots.mkdir(parents=True, exist_ok=True)
+    path = plots / f"{old_run.name}-vs-{new_run.name}.csv"
+    write_table(path, [["figure", "structure", *FIELDS, "metric", "old", "new", "ratio",
+                        "ratio_low", "ratio_high", "change"], *rows])
+    console.print(table, soft_wrap=False)
+    for run, datasets in ((old_run, old), (new_run, new)):
+        for origin in {data.origin.id: data.origin for data in datasets.values()}.values():
+            console.print(f"{run.name}: build {origin.build} on {describe_machine(origin)}")
+    changes = [row[-1] for row in rows]
+    console.print(f"{plural(len(rows), 'point')} in both runs: {changes.count('higher')} higher, "
+                  f"{changes.count('lower')} lower. The runs did not alternate, so the machine's "
+                  f"drift counts as change.\nCSV: {path}")

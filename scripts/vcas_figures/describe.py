@@ -1,0 +1,56 @@
+"""Points and machines in words."""
+
+from typing import Any, Iterable
+
+from .model import Origin, Point
+from .values import plural, show_count
+
+# The fields of a point that tell one setting of a figure from another.
+FIELDS = ("keys", "mix", "update", "dist", "query", "rqsize", "threads", "update_threads",
+          "query_threads", "hold_snapshots")
+_UNREMARKABLE = {"update": "insert", "dist": "uniform", "hold_snapshots": 0}
+
+
+def field_value(point: Point, name: str) -> Any:
+    """None where the field says nothing of this point."""
+    if name in ("update_threads", "query_threads") and point.mix:
+        return None
+    if name == "threads" and not point.mix:
+        return None
+    return getattr(point, name)
+
+
+def _phrase(point: Point, name: str) -> str:
+    value = field_value(point, name)
+    if value is None or _UNREMARKABLE.get(name) == value:
+        return ""
+    if name == "update":
+        return "inserts are puts"
+    if name == "keys":
+        return f"{show_count(value)} keys"
+    if name == "dist":
+        return "sorted keys" if value == "sorted" else value.replace("zipf:", "Zipf ")
+    if name == "query":
+        return f"{value} queries"
+    if name.endswith("threads"):
+        return plural(value, name.replace("_", " ")[:-1])
+    return plural(value, "held snapshot") if name == "hold_snapshots" else f"{name} {value}"
+
+
+def describe_fields(point: Point, names: Iterable[str]) -> str:
+    return ", ".join(filter(None, (_phrase(point, name) for name in names)))
+
+
+def describe_point(point: Point) -> str:
+    return f"{point.label}, {describe_fields(point, FIELDS)}"
+
+
+def varying_fields(points: list[Point]) -> list[str]:
+    return [name for name in FIELDS if len({field_value(point, name) for point in points}) > 1]
+
+
+def describe_machine(origin: Origin) -> str:
+    machine = origin.machine
+    return (f"{machine['cpu_model']}, {plural(origin.cpus, 'CPU')} "
+            f"({plural(machine['cores'], 'core')}, {plural(machine['sockets'], 'socket')}), "
+            f"{machine['memory_gib']} GiB")

@@ -1,0 +1,145 @@
+"""What a run is made of. `Figure` and `Origin` are stored as JSON, so their fields are format 1."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from typing import Any, Optional
+
+FORMAT = 1
+
+Json = dict[str, Any]
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:12]
+
+
+@dataclass(frozen=True)
+class Point:
+    """One structure under one workload. A field that cannot matter is None, so that figures
+    which ask for the same thing get equal points and share their trials."""
+
+    structure: str
+    variant: str  # such as ":counter"
+    keys: Optional[int]
+    key_range: Optional[int]
+    mix: Optional[str]  # None with dedicated threads
+    threads: int
+    update_threads: int
+    query_threads: int
+    query: Optional[str]
+    rqsize: Optional[int]
+    dist: str
+    update: str
+    hold_snapshots: int
+    seconds: float
+    latency: bool
+    sample_memory: Optional[float]
+    plugin: Optional[str]  # the digest of the file that the structure came from
+
+    @property
+    def label(self) -> str:
+        return self.structure + self.variant
+
+    @cached_property
+    def id(self) -> str:
+        # Empty fields stay out, so that adding one leaves the ids of old runs as they are.
+        return digest({name: value for name, value in asdict(self).items() if value})
+
+    @cached_property
+    def setting(self) -> "Point":
+        """The workload alone: equal for the points that a figure compares."""
+        return replace(self, structure="", variant="", plugin=None)
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    twin: Optional[str] = None  # the series that this one is divided by
+
+
+@dataclass(frozen=True)
+class Plot:
+    x: str
+    y: str = "ops_per_sec"
+    log_y: bool = False
+    relative: bool = False
+
+
+@dataclass(frozen=True)
+class Claim:
+    text: str
+    paper: str
+    of: list[str]
+    to: list[str] = field(default_factory=list)
+    metric: Optional[str] = None
+    where: Json = field(default_factory=dict)
+    most_threads: bool = False
+    speedup: bool = False
+    top: Optional[int] = None
+    at_least: Optional[float] = None
+    at_most: Optional[float] = None
+    tolerance: float = 0
+    show: str = "times"
+    needs_threads: int = 1
+
+
+@dataclass(frozen=True)
+class Omission:
+    label: str
+    reason: str
+    keys: Optional[int] = None  # with needs_bytes: the size that did not fit
+    needs_bytes: int = 0
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A workload fitted to a machine: all that drawing needs, but for the trials."""
+
+    id: str
+    title: str
+    origin: str
+    trials: int
+    plot: Plot
+    series: list[Series]
+    points: list[Point]
+    omissions: list[Omission]
+    notes: list[str]
+    claims: list[Claim]
+
+    @staticmethod
+    def from_json(data: Json) -> "Figure":
+        return Figure(data["id"], data["title"], data["origin"], data["trials"],
+                      Plot(**data["plot"]), [Series(**each) for each in data["series"]],
+                      [Point(**each) for each in data["points"]],
+                      [Omission(**each) for each in data["omissions"]], data["notes"],
+                      [Claim(**each) for each in data["claims"]])
+
+
+def figure_order(figure_id: str) -> tuple[bool, bool, str]:
+    """The paper's numbered figures, its memory figures, then the rest."""
+    return not figure_id[0].isdigit(), not figure_id.startswith("mem-b"), figure_id
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where trials were measured. Trials of two origins never meet in one figure."""
+
+    build: str  # the digest of vcas-bench
+    machine: Json  # what must be equal for two machines to count as one
+    details: Json  # for the reader only
+
+    @cached_property
+    def id(self) -> str:
+        return digest([self.build, self.machine])
+
+    @property
+    def cpus(self) -> int:
+        return int(self.machine["usable_cpus"])
+
+
+@dataclass(frozen=True)
+class Trial:
+    point: Point
+    number: int

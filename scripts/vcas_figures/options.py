@@ -1,0 +1,111 @@
+"""The command line."""
+
+import argparse
+from pathlib import Path
+from typing import Any, Callable, NoReturn
+
+from . import values
+from .errors import UsageError
+from .store import check_name
+from .sweep import MAX_POINTS, SCALES
+from .workload import DIMENSIONS, MAX_FILE_BYTES, SETTINGS
+
+OVERRIDES = {
+    "threads": "counts, or shares of the CPUs such as 50%%; dedicated threads get half each",
+    "update_threads": "in figures with dedicated threads",
+    "query_threads": "in figures with dedicated threads",
+    "keys": "sizes after prefill, such as 100K,10M",
+    "mix": "insert-delete-find-range in percent, such as 30-20-49-1",
+    "rqsize": "sizes of the queries",
+    "dist": "uniform or zipf:EXPONENT",
+    "trials": "trials of each point",
+    "seconds": "length of a trial",
+}
+SLURM_OPTIONS = ("partition", "account", "time")
+
+_EXAMPLES = f"""examples:
+  %(prog)s --scale smoke
+  %(prog)s --scale paper --dry-run
+  %(prog)s --figure 2c --threads 1,2,4 --rqsize 64,4096 --show
+  %(prog)s --plugin mytree.so --figure 2a,2h --name mytree
+
+The same command resumes an unfinished run.
+A workload file may have {MAX_FILE_BYTES // 1024} KiB, and a sweep {MAX_POINTS:,} points.
+Exit status: 0 success, 1 a failed trial or run, 2 wrong usage."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see --help)")
+
+
+def _typed(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    """argparse shows the cause of this one kind of error only."""
+    def parse_argument(argument: str) -> Any:
+        try:
+            return parse(argument)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+    return parse_argument
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="vcas-figures", usage="%(prog)s [options]", allow_abbrev=False,
+                     description="Measures the paper's figures, draws them, and judges its claims.",
+                     epilog=_EXAMPLES, formatter_class=argparse.RawDescriptionHelpFormatter)
+    names: dict[str, Any] = {"type": _typed(values.list_of(values.text)), "action": "extend",
+                             "default": [], "metavar": "LIST"}
+    files: dict[str, Any] = {"type": Path, "action": "append", "default": [], "metavar": "FILE"}
+
+    add = parser.add_argument_group("what to run").add_argument
+    add("--scale", type=_typed(values.choice(*SCALES)), default="quick", metavar="SCALE",
+        help="smoke (a minute), quick (the default; under 10 minutes) or paper (hours)")
+    add("--figure", **names, help="ids such as 2a,2j or ycsb-*; paper, extra or all (the default)")
+    add("--workload", **files, help="your own workload file")
+    add("--plugin", **files, help="add the structures of a shared library to the figures")
+    add("--name", type=_typed(check_name), metavar="RUN",
+        help="the folder under results/ and plots/ (default: the scale and the time)")
+    add("--output", type=Path, default=Path(), metavar="DIR", help="where results/ and plots/ are")
+    add("--dry-run", action="store_true", help="print the plan with its time and memory")
+    add("--show", action="store_true", help="also draw the figures in the terminal")
+    add("--retry-failed", action="store_true", help="run again the trials recorded as failed")
+    add("--timeout", type=_typed(values.count(1, 86400)), metavar="SECONDS",
+        help="how long a structure may make no progress (default: by scale)")
+
+    add = parser.add_argument_group("overrides of the figures' own values").add_argument
+    add("--structure", **names, help="names from `vcas-bench list`")
+    for name, summary in OVERRIDES.items():
+        add(f"--{name.replace('_', '-')}", type=_typed({**DIMENSIONS, **SETTINGS}[name]),
+            metavar="LIST" if name in DIMENSIONS else "N", help=summary)
+    add("--latency", action="store_true", default=None,
+        help="sample p50, p99 and p99.9 of each kind of operation")
+
+    actions = parser.add_argument_group("in place of running")
+    add = actions.add_mutually_exclusive_group().add_argument
+    add("--list", action="store_true", help="list the figures")
+    add("--redraw", metavar="RUN", help="draw a run, given by name or folder, from its results")
+    add("--compare", nargs=2, metavar=("OLD", "NEW"), help="compare two runs point by point")
+
+    add = parser.add_argument_group("clusters").add_argument
+    add("--slurm", action="store_true", help="submit as a job array on exclusive nodes")
+    for name in SLURM_OPTIONS:
+        add(f"--{name}", help=f"passed to sbatch as --{name}")
+    add("--slurm-task", type=_typed(values.list_of(values.text)), help=argparse.SUPPRESS)
+    return parser
+
+
+def parse(arguments: list[str]) -> argparse.Namespace:
+    options = _parser().parse_args(arguments)
+    options.overrides = {name: getattr(options, name) for name in (*OVERRIDES, "latency")
+                         if getattr(options, name) is not None}
+    for name in SLURM_OPTIONS:
+        if getattr(options, name) is not None and not options.slurm:
+            hint = "; the length of a trial is --seconds" if name == "time" else ""
+            raise UsageError(f"--{name} goes with --slurm{hint}")
+    if options.redraw or options.compare:
+        for name in (*options.overrides, "structure", "workload", "plugin", "name", "slurm",
+                     "dry_run", "retry_failed"):
+            if getattr(options, name):
+                raise UsageError(f"--{name.replace('_', '-')} is for running trials, and cannot go "
+                                 f"with --{'redraw' if options.redraw else 'compare'}")
+    return options

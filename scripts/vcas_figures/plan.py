@@ -1,0 +1,155 @@
+"""Fits workloads to this build and machine: which structures join a figure, and why not."""
+
+from dataclasses import dataclass, replace
+from typing import Optional
+
+from . import sweep
+from .bench import Bench, Structure
+from .errors import UsageError
+from .model import Figure, Json, Omission, Point, Series
+from .values import VARIANTS, fold, show_bytes, show_count, split_variant, suggest
+from .workload import SHIPPED, Workload, is_dedicated
+
+_LONGEST_LIST = 100_000  # filling a list takes quadratic time
+
+
+@dataclass(frozen=True)
+class Request:
+    workloads: list[Workload]
+    scale: sweep.Scale
+    structures: list[str]  # in place of each figure's own
+    overrides: Json
+
+
+def bytes_needed(point: Point, bench: Bench) -> int:
+    """Each held snapshot may keep a copy of everything."""
+    return (point.keys or 0) * bench[point.structure].bytes_per_key * (1 + point.hold_snapshots)
+
+
+def _spell(label: str, bench: Bench, source: Optional[str]) -> str:
+    """As vcas-bench does. With no source to blame, an unknown name passes, to be left out later."""
+    name, variant = split_variant(label)
+    if structure := bench.find(name):
+        return structure.name + variant
+    if source is None:
+        return label
+    known = [each.name for each in bench.structures.values()]
+    raise UsageError(f"{source}: there is no structure {label}; {suggest(name, known)}")
+
+
+def _own_series(workload: Workload, bench: Bench) -> list[Series]:
+    source = None if workload.path.parent == SHIPPED else f"{workload.path}: run.structures"
+    return [Series(_spell(each.label, bench, source),
+                   each.twin and _spell(each.twin, bench, source))
+            for each in workload.series]
+
+
+def _choose_series(own: list[Series], request: Request, bench: Bench) -> list[Series]:
+    if not request.structures:
+        chosen = own + [Series(each.name) for each in bench.structures.values() if each.file]
+    else:
+        chosen = []
+        for label in [_spell(each, bench, "--structure") for each in request.structures]:
+            chosen += [each for each in own if label in (each.label, split_variant(each.label)[0])
+                       ] or [Series(label)]
+    with_twins: dict[str, Series] = {}
+    for each in chosen:
+        if each.label not in with_twins or each.twin:
+            with_twins[each.label] = each
+        if each.twin:
+            with_twins.setdefault(each.twin, Series(each.twin))
+    return list(with_twins.values())
+
+
+def _operations(point: Point) -> list[str]:
+    mix = point.mix or ("50-50-0-0" if point.update_threads else "0-0-0-0")
+    names = (point.update, "delete", "find")
+    return ([name for name, share in zip(names, sweep.shares(mix)) if share]
+            + ([point.query] if point.query else [])
+            + (["snapshot"] if point.hold_snapshots else []))
+
+
+def _obstacle(point: Point, structure: Structure, kind: str, bench: Bench) -> Optional[Omission]:
+    label, variants = point.label, set(point.variant.split(":")[1:])
+    clocks = variants & set(VARIANTS[:3]) - set(bench.topology["clocks"])
+    lacking = [name for name in _operations(point) if name not in structure.ops]
+    needed = bytes_needed(point, bench)
+    if structure.kind != kind:
+        return Omission(label, f"not a {kind}")
+    if variants and "versioned" not in structure.traits:
+        return Omission(label, "only versioned structures have variants")
+    if clocks:
+        return Omission(label, f"this machine has no trustworthy {min(clocks)} clock")
+    if lacking:
+        return Omission(label, f"has no {lacking[0]} operation")
+    if "linear_time" in structure.traits and kind == "map" and (point.keys or 0) > _LONGEST_LIST:
+        return Omission(label, f"a list takes too long to fill past {show_count(_LONGEST_LIST)}")
+    if point.keys and needed > bench.memory:
+        return Omission(label, f"{show_count(point.keys)} keys need {show_bytes(needed)}, more "
+                        "than this machine has to spare", point.keys, needed)
+    return None
+
+
+def _notes(workload: Workload, request: Request) -> list[str]:
+    large = any("large" in {**workload.run, **case, **request.overrides}.get("keys", [])
+                for case in workload.cases)
+    if large and request.scale.large != sweep.PAPER_LARGE:
+        return [f"Shrunk: {show_count(request.scale.large)} keys stand in for the paper's 100M."]
+    return []
+
+
+def _figure(workload: Workload, request: Request, bench: Bench, origin: str) -> Figure:
+    own = _own_series(workload, bench)
+    first = bench.find(split_variant(own[0].label)[0])
+    kind = first.kind if first else "map"
+    series = _choose_series(own, request, bench)
+    settings = sweep.settings_of(workload, request.overrides, request.scale, bench.cpus,
+                                 "scan" if kind == "queue" else "range")
+    sweep.check_size(len(settings) * len(series), workload.path)
+
+    twins = {each.twin for each in series}
+    points, omissions = [], []
+    for each in series:
+        name, variant = split_variant(each.label)
+        structure = bench.find(name)
+        if structure is None:
+            omissions.append(Omission(each.label, "not in this build of vcas-bench"))
+        elif workload.plot.relative and not each.twin and each.label not in twins:
+            omissions.append(Omission(each.label, "has no twin in this figure"))
+        else:
+            for setting in settings:
+                point = replace(setting, structure=name, variant=variant, plugin=structure.digest)
+                if obstacle := _obstacle(point, structure, kind, bench):
+                    omissions.append(obstacle)
+                else:
+                    points.append(point)
+
+    spelt = {fold(label): label for each in own for label in (each.label, each.twin) if label}
+    spelt["twin"] = "twin"
+    claims = [replace(claim, of=[spelt[fold(name)] for name in claim.of],
+                      to=[spelt[fold(name)] for name in claim.to]) for claim in workload.claims]
+    trials = request.overrides.get("trials", workload.run.get("trials", request.scale.trials))
+    return Figure(workload.id, workload.title, origin, trials, workload.plot, series, points,
+                  list(dict.fromkeys(omissions)), _notes(workload, request), claims)
+
+
+def figures(request: Request, bench: Bench, origin: str) -> list[Figure]:
+    planned: list[Figure] = []
+    points: set[Point] = set()
+    for workload in request.workloads:
+        planned.append(_figure(workload, request, bench, origin))
+        points.update(planned[-1].points)
+        sweep.check_size(len(points), "the figures together")
+    return planned
+
+
+def check_overrides(request: Request) -> None:
+    """An override that would silently change nothing is a mistake."""
+    cases = [{**each.run, **case} for each in request.workloads for case in each.cases]
+    for name in request.overrides:
+        if not any(sweep.applies(name, case) for case in cases):
+            raise UsageError(f"--{name.replace('_', '-')} applies to none of the chosen figures: "
+                             "an option cannot turn sorted, mixed or dedicated threads into "
+                             "another of the three, but your own workload file can")
+    if "threads" in request.overrides and is_dedicated(request.overrides):
+        raise UsageError("--threads cannot go with --update-threads or --query-threads")

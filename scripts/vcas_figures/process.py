@@ -1,0 +1,119 @@
+"""One vcas-bench process that runs a batch."""
+
+import contextlib
+import ctypes
+import json
+import os
+import selectors
+import signal
+import subprocess
+import time
+from typing import Callable, Optional
+
+from .batches import Batch
+from .bench import Bench
+from .model import Json, Trial
+
+_PR_SET_PDEATHSIG = 1
+_INTERRUPTS = (-signal.SIGINT, -signal.SIGTERM, -signal.SIGHUP)
+
+
+def _die_with_parent() -> None:
+    """After kill -9 of the runner, an orphan would disturb the trials of the resumed run."""
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def plan_line(trial: Trial, tag: int) -> Json:
+    point = trial.point
+    names = ["keys", "key_range", "query", "rqsize", "dist", "update", "hold_snapshots", "seconds"]
+    names += ["mix", "threads"] if point.mix else ["update_threads", "query_threads"]
+    line = {name: getattr(point, name) for name in names if getattr(point, name) is not None}
+    return {"structure": point.label, **line, "trial": trial.number, "tag": tag}
+
+
+def _command(bench: Bench, batch: Batch, timeout: int) -> list[str]:
+    point = batch.trials[0].point
+    command = [str(bench.binary), "run", "--json", "--plan", "-", "--seconds", str(point.seconds),
+               "--timeout", str(timeout)]
+    command += ["--latency"] if point.latency else []
+    command += ["--sample-memory", f"{point.sample_memory:f}"] if point.sample_memory else []
+    for file in {bench[each.structure].file for each in batch.instances().values()} - {None}:
+        command += ["--plugin", str(file)]
+    return command
+
+
+class Process:
+    def __init__(self, bench: Bench, batch: Batch, timeout: int, warn: Callable[[str], None]):
+        self._warn = warn
+        self._last_words = ""
+        self._overdue = False
+        self._lines: list[bytes] = []
+        # In its own session, so that Ctrl-C reaches only us and fails no trial.
+        self._child = subprocess.Popen(
+            _command(bench, batch, timeout), stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE, start_new_session=True, preexec_fn=_die_with_parent)
+        assert self._child.stdin
+        # It reads the whole plan before it runs any, or else it has ended and `ending` says why.
+        with contextlib.suppress(BrokenPipeError), self._child.stdin as plan:
+            plan.writelines(json.dumps(plan_line(trial, tag)).encode() + b"\n"
+                            for tag, trial in enumerate(batch.trials))
+        self._selector = selectors.DefaultSelector()
+        for stream in (self._child.stdout, self._child.stderr):
+            assert stream
+            self._selector.register(stream, selectors.EVENT_READ, bytearray())
+
+    def __enter__(self) -> "Process":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._selector.close()
+        with self._child:
+            self._child.kill()
+
+    def _read(self, key: selectors.SelectorKey) -> None:
+        chunk = os.read(key.fd, 1 << 16)
+        if not chunk:
+            self._selector.unregister(key.fileobj)
+        *lines, key.data[:] = bytes(key.data + (chunk or b"\n")).split(b"\n")
+        if key.fileobj is self._child.stdout:
+            self._lines += lines
+            return
+        for line in filter(None, (line.decode(errors="replace").strip() for line in lines)):
+            self._last_words = line
+            if "warning" in line.lower():
+                self._warn(line)
+
+    def record(self, tag: int, patience: float) -> Optional[Json]:
+        """The record of that line of the plan, or None once the process has ended without it.
+        vcas-bench notices hangs itself; `patience` is for when it hangs too."""
+        deadline = time.monotonic() + patience
+        while self._lines or self._selector.get_map():
+            while self._lines:
+                line = self._lines.pop(0)
+                try:  # a plugin may print, even with no newline
+                    record = json.loads(line[line.find(b'{"'):])
+                except ValueError:
+                    continue
+                if isinstance(record, dict) and record.pop("tag", None) == tag:
+                    return record
+            if not self._selector.get_map():
+                break
+            for key, _ in self._selector.select(max(0, deadline - time.monotonic())):
+                self._read(key)
+            if time.monotonic() > deadline and not self._lines:
+                self._overdue = True
+                self._child.kill()
+                break
+        return None
+
+    def ending(self) -> tuple[int, str]:
+        """The exit status, and the cause in words. Call once `record` has returned None."""
+        status = self._child.wait()
+        if self._overdue:
+            return 1, "hung, and was killed"
+        if status in _INTERRUPTS:  # as at a job's time limit, which is no structure's fault
+            raise KeyboardInterrupt
+        if status < 0:
+            hint = ", perhaps for lack of memory" if status == -signal.SIGKILL else ""
+            return 1, f"crashed ({signal.strsignal(-status)}{hint})"
+        return status, self._last_words.removeprefix("vcas-bench: ") or f"exit status {status}"

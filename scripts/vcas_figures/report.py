@@ -1,0 +1,126 @@
+"""Turns a run's results, and nothing else, into plots/<run>/ and a summary in the terminal."""
+
+import base64
+import os
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from itertools import repeat
+from multiprocessing import get_context
+from pathlib import Path
+
+import jinja2
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from . import export, plot
+from .chart import Chart, make_chart
+from .claims import Judgement, Verdict, judge
+from .dataset import Dataset, load_datasets
+from .describe import describe_fields, describe_machine, describe_point, varying_fields
+from .metrics import LATENCIES, METRICS
+from .store import Run, write_whole
+from .style import assign_styles
+from .values import plural, show_number, split_variant
+
+_COLOURS = {Verdict.AGREES: "green", Verdict.DIFFERS: "red", Verdict.NOISY: "yellow"}
+
+
+@dataclass(frozen=True)
+class Section:
+    data: Dataset
+    chart: Chart
+    judgements: list[Judgement]
+
+    def table(self) -> list[list[str]]:
+        """Every point, with any latencies. The first row is the header."""
+        data, figure = self.data, self.data.figure
+        varying = varying_fields(figure.points)
+        extra = [name for name in LATENCIES if any(data.samples(p, name) for p in figure.points)]
+        rows = [["Structure", "Point", f"{METRICS[figure.plot.y].title} "
+                 f"({METRICS[figure.plot.y].unit})", "95% interval",
+                 *(f"{LATENCIES[name].title} (ns)" for name in extra)]]
+        for point in figure.points:
+            if y := data.mean(point, figure.plot.y):
+                latencies = [data.mean(point, name) for name in extra]
+                rows.append([point.label, describe_fields(point, varying), show_number(y.value),
+                             f"{show_number(y.low)} to {show_number(y.high)}" if y.bounded else "",
+                             *(show_number(each.value) if each else "" for each in latencies)])
+        return rows
+
+
+class Report:
+    def __init__(self, run: Run, folder: Path):
+        self.run, self.folder = run, folder
+        self.records = run.records()
+        datasets = load_datasets(run, self.records)
+        styles = assign_styles(split_variant(each.label)[0]
+                               for data in datasets for each in data.figure.series)
+        self.sections = [Section(data, make_chart(data, styles),
+                                 [judge(data, claim) for claim in data.figure.claims])
+                         for data in datasets]
+        self.judgements = [each for section in self.sections for each in section.judgements]
+
+    def failures(self) -> dict[str, str]:
+        """Each point that has failed trials, and the cause of the first."""
+        causes: dict[str, str] = {}
+        for section in self.sections:
+            for point, record in section.data.failures():
+                causes.setdefault(describe_point(point), str(record.get("error")))
+        return causes
+
+    def tally(self) -> dict[Verdict, int]:
+        counts = Counter(each.verdict for each in self.judgements)
+        return {verdict: counts[verdict] for verdict in Verdict if counts[verdict]}
+
+    def write(self) -> None:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        charts = [section.chart for section in self.sections]
+        workers = max(1, min(len(charts), len(os.sched_getaffinity(0)), 8))
+        with ProcessPoolExecutor(workers, get_context("fork")) as pool:
+            list(pool.map(plot.draw, charts, repeat(self.folder)))
+        for section in self.sections:
+            export.write_csv(section.chart, section.data, self.folder)
+            export.write_gnuplot(section.chart, self.folder)
+        write_whole(self.folder / "report.html", self._html())
+
+    def _html(self) -> str:
+        def image(chart: Chart) -> str:
+            svg = (self.folder / f"fig{chart.id}.svg").read_bytes()
+            return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+
+        environment = jinja2.Environment(
+            loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True,
+            undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+        origins = {section.data.origin.id: section.data.origin for section in self.sections}
+        return environment.get_template("report.html").render(
+            report=self, origins=origins, image=image, describe_machine=describe_machine,
+            trials=sum(map(len, self.records.valid.values())))
+
+    def print_plots(self, console: Console, ids: list[str]) -> None:
+        for chart in (section.chart for section in self.sections if section.chart.id in ids):
+            console.print(export.terminal_plot(chart, self.folder, min(console.width, 110) - 1))
+
+    def print_summary(self, console: Console, ids: list[str]) -> None:
+        table = Table("Fig.", "Claim", "Paper", "Ours [95% interval]", "Verdict",
+                      box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        for each in (each for each in self.judgements if each.figure in ids):
+            verdict = Text(each.verdict.value, _COLOURS.get(each.verdict, ""))
+            if each.verdict is Verdict.LARGER:
+                verdict.append(f": {each.reason}")
+            table.add_row(each.figure, Text(each.claim.text), Text(each.claim.paper),
+                          " to\n".join(each.ours), verdict)
+        if table.rows:
+            console.print(table, soft_wrap=False)
+        if tally := self.tally():
+            console.print("Claims: " + ", ".join(f"{n} {each.value}" for each, n in tally.items()))
+        for section in (each for each in self.sections if each.chart.id in ids):
+            for line in section.chart.caption:
+                if line.startswith(("Left out", "Not plotted", "Unfinished")):
+                    console.print(f"Figure {section.chart.id}: {line}")
+        for place in self.records.damaged:
+            console.print(f"Skipped a line that is not a trial: {place}")
+        console.print(f"Results: {self.run.folder}\nReport:  {self.folder / 'report.html'} "
+                      f"({plural(len(self.sections), 'figure')} beside it)")

@@ -1,0 +1,146 @@
+"""Runs batches, saving each trial as it ends, so that a fault costs only the structure at fault."""
+
+import time
+from collections import Counter, deque
+from contextlib import nullcontext
+from typing import Callable
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+
+from .batches import Batch, group_by
+from .bench import Bench
+from .describe import describe_point
+from .errors import UsageError
+from .model import Json, Trial
+from .process import Process, plan_line
+from .store import TrialLog
+from .values import show_duration
+
+_FAULTS_BEFORE_GIVING_UP = 2  # each costs a prefill, and a hang costs the timeout too
+_SECONDS_BETWEEN_LOG_LINES = 15
+
+
+class _Meter:
+    """A bar on a terminal, and now and then a line in a log."""
+
+    def __init__(self, console: Console, batches: list[Batch], cpus: int):
+        self._costs = {trial: cost for batch in batches
+                       for trial, cost in zip(batch.trials, batch.costs(cpus))}
+        self._total = sum(self._costs.values())
+        self._spent, self._done = 0.0, 0
+        self._started = self._logged = time.monotonic()
+        # Redrawn between trials only: a refreshing thread would take CPU time from them.
+        self.bar = Progress(BarColumn(20), TextColumn("{task.description}", markup=False),
+                            console=console, auto_refresh=False, transient=True,
+                            disable=not console.is_terminal)
+        self._task = self.bar.add_task("", total=self._total)
+
+    def begin(self, trial: Trial) -> None:
+        now = time.monotonic()
+        prior = 0.05 * self._total  # trust the estimate until there is something to correct it by
+        left = (self._total - self._spent) * (now - self._started + prior) / (self._spent + prior)
+        line = (f"{self._done}/{len(self._costs)} trials, {show_duration(left)} left: "
+                + describe_point(trial.point))
+        if not self.bar.disable:
+            line = line[:self.bar.console.width - 22]
+            self.bar.update(self._task, completed=self._spent, description=line, refresh=True)
+        elif now - self._logged >= _SECONDS_BETWEEN_LOG_LINES:
+            self._logged = now
+            self.bar.console.print(line)
+
+    def end(self, trial: Trial) -> None:
+        self._spent += self._costs[trial]
+        self._done += 1
+
+
+class Runner:
+    def __init__(self, bench: Bench, log: TrialLog, timeout: int, console: Console):
+        self._bench, self._log, self._timeout, self._console = bench, log, timeout, console
+        self._said: set[str] = set()
+        self._faults: Counter[tuple[str, object]] = Counter()
+        self._queue: deque[Batch] = deque()
+        self.troubled = False  # by something that no trial's record shows
+
+    def run(self, batches: list[Batch]) -> None:
+        self._meter = _Meter(self._console, batches, self._bench.cpus)
+        self._queue.extend(batches)
+        with nullcontext() if self._meter.bar.disable else self._meter.bar:
+            while self._queue:
+                self._bench.check_unchanged()
+                self._run_batch(self._queue.popleft())
+
+    def _say_once(self, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            self._console.print(message)
+
+    def _save(self, trial: Trial, record: Json) -> None:
+        self._log.append(trial, record)
+        self._meter.end(trial)
+
+    def _run_batch(self, batch: Batch) -> None:
+        costs = batch.costs(cpus=1)
+        invalid = False
+        with Process(self._bench, batch, self._timeout, self._say_once) as process:
+            for tag, trial in enumerate(batch.trials):
+                self._meter.begin(trial)
+                # Any trial may need a fresh prefill, and a list's or a plugin's can be slow.
+                record = process.record(tag, patience=3 * self._timeout + 50 * max(costs))
+                if record is None:
+                    self._recover(batch, tag, *process.ending())
+                    return
+                self._save(trial, record)
+                if not record["valid"]:
+                    invalid = True
+                    self._say_once(f"{describe_point(trial.point)}: invalid: {record['error']}")
+            process.record(len(batch.trials), patience=3 * self._timeout + max(costs))
+            status, cause = process.ending()
+        if status != 0 and not invalid:
+            self.troubled = True
+            self._say_once(f"vcas-bench failed after the last trial of a batch: {cause}")
+
+    def _split(self, trials: list[Trial], apart: Callable[[Trial], object]) -> None:
+        self._queue.extendleft(map(Batch, group_by(trials, apart).values()))
+
+    def _recover(self, batch: Batch, first_lost: int, status: int, cause: str) -> None:
+        left = batch.trials[first_lost:]
+        point = left[0].point
+        plugins = {each.plugin for each in batch.instances().values()}
+        if status == UsageError.status:
+            self._recover_from_refusal(left, cause)
+        elif point.plugin is None and len(plugins) > 1:
+            # A plugin may have trampled the memory of the structure that fell. Try them apart.
+            self._say_once(f"{cause}; trying again with each plugin in a process of its own")
+            self.troubled = True
+            self._split(left, lambda trial: trial.point.plugin)
+        else:
+            self._say_once(f"{describe_point(point)}: {cause}")
+            self._faults[point.label, point.keys] += 1
+            hopeless = self._faults[point.label, point.keys] >= _FAULTS_BEFORE_GIVING_UP
+            rest = []
+            for trial in left:
+                if trial.point == point or (hopeless and trial.point.label == point.label):
+                    self._fail(trial, cause if trial is left[0] else f"not run after: {cause}")
+                else:
+                    rest.append(trial)
+            self._split(rest, lambda trial: trial.point.label == point.label)
+
+    def _recover_from_refusal(self, trials: list[Trial], cause: str) -> None:
+        """vcas-bench refuses a plan whole, for one bad point or for memory that has since been
+        taken. Narrow it down. What is refused stays missing, so the next command tries again."""
+        parts: list[Callable[[Trial], object]] = [lambda trial: trial.point.label,
+                                                  lambda trial: trial.point]
+        for apart in parts:
+            if len(group_by(trials, apart)) > 1:
+                self._split(trials, apart)
+                return
+        self.troubled = True
+        self._say_once(f"{describe_point(trials[0].point)}: refused: {cause}")
+        for trial in trials:
+            self._meter.end(trial)
+
+    def _fail(self, trial: Trial, cause: str) -> None:
+        record = plan_line(trial, 0)
+        del record["tag"]
+        self._save(trial, {**record, "valid": False, "error": cause})

@@ -1,0 +1,161 @@
+"""One command that measures: it picks the run, plans what is missing, runs that, and reports."""
+
+import argparse
+import os
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from . import plan, slurm, workload
+from .batches import Batch, make_batches, wanted_trials
+from .bench import Bench
+from .dataset import Dataset, load_datasets
+from .describe import describe_machine
+from .errors import UsageError
+from .model import Figure, digest
+from .report import Report
+from .runner import Runner
+from .store import Run
+from .sweep import SCALES
+from .values import plural, show_bytes, show_count, show_duration
+
+
+class Session:
+    def __init__(self, options: argparse.Namespace, out: Console, log: Console):
+        self.options, self.out, self.log = options, out, log
+        self.request = plan.Request(workload.select(options.figure, options.workload),
+                                    SCALES[options.scale], options.structure, options.overrides)
+        plan.check_overrides(self.request)
+        if options.slurm_task:
+            self.request = replace(self.request, workloads=[
+                each for each in self.request.workloads if each.id in options.slurm_task])
+        self.bench = Bench(Path(os.environ.get("VCAS_BENCH", "build/vcas-bench")), options.plugin)
+        self.origin = self.bench.origin()
+        self.figures = plan.figures(self.request, self.bench, self.origin.id)
+        if not any(each.points or any(omission.needs_bytes for omission in each.omissions)
+                   for each in self.figures) and not options.slurm_task:
+            raise UsageError("nothing to measure: " + "; ".join(dict.fromkeys(
+                f"{each.label}: {each.reason}" for figure in self.figures
+                for each in figure.omissions)))
+        self.request_id = digest([
+            [each.id for each in self.figures], options.scale, options.structure, options.overrides,
+            [repr(each) for each in self.request.workloads], [*map(str, options.plugin)],
+            self.origin.build if options.slurm else self.origin.id])
+        self.run = self._choose_run()
+
+    def _unfinished(self, run: Run) -> bool:
+        datasets = load_datasets(run, run.records())
+        return len(datasets) < len(self.figures) or any(
+            data.missing() or (self.options.retry_failed and data.failures()) for data in datasets)
+
+    def _choose_run(self) -> Run:
+        """Without a name, this command's own unfinished run if there is one, or else a new run."""
+        results: Path = self.options.output / "results"
+        if self.options.name:
+            return Run(results / self.options.name)
+        for folder in sorted(results.glob(f"{self.options.scale}-*"), reverse=True):
+            run = Run(folder)
+            if run.header().get("request") == self.request_id and self._unfinished(run):
+                return run
+        while (folder := results / time.strftime(f"{self.options.scale}-%Y%m%d-%H%M%S")).exists():
+            time.sleep(0.2)
+        return Run(folder)
+
+    def _pending(self) -> tuple[list[Figure], list[Batch]]:
+        """The figures as they will be saved, and the trials that this command still owes them."""
+        records = self.run.records()
+        merged = self.run.merged(self.figures, self.origin, records)
+        trials = records.missing(self.origin.id, wanted_trials(self.figures),
+                                 self.options.retry_failed)
+        return merged, make_batches(trials, self.figures, self.bench)
+
+    def _outline(self, batches: list[Batch]) -> str:
+        wanted = len(wanted_trials(self.figures))
+        left = sum(len(batch.trials) for batch in batches)
+        line = f"Run {self.run.name}: {plural(len(self.figures), 'figure')}, "
+        line += plural(wanted, "trial")
+        line += f", {wanted - left:,} already done" if left < wanted else ""
+        if batches:
+            seconds = sum(sum(batch.costs(self.bench.cpus)) for batch in batches)
+            line += (f"; about {show_duration(seconds)} and at most "
+                     f"{show_bytes(max(batch.bytes(self.bench) for batch in batches))}")
+        return f"{line}.\nMachine: {describe_machine(self.origin)}."
+
+    def dry_run(self) -> int:
+        _, batches = self._pending()
+        figures = Table("Figure", "Title", "Threads", "Points", "Trials", "Alone",
+                        box=box.SIMPLE_HEAD)
+        for figure in self.figures:
+            alone = make_batches(wanted_trials([figure]), [figure], self.bench)
+            figures.add_row(figure.id, Text(figure.title), ",".join(
+                map(str, sorted({point.threads for point in figure.points}))),
+                str(len(figure.points)), str(figure.trials),
+                show_duration(sum(sum(batch.costs(self.bench.cpus)) for batch in alone)))
+        work = Table("Keys", "Structures prefilled together", "Trials", "Time", "Memory",
+                     box=box.SIMPLE_HEAD)
+        for batch in batches:
+            keys = batch.trials[0].point.keys
+            work.add_row(show_count(keys or 0), Text(", ".join(batch.instances())),
+                         str(len(batch.trials)), show_duration(sum(batch.costs(self.bench.cpus))),
+                         show_bytes(batch.bytes(self.bench)) if keys else "grows")
+        self.out.print(figures, work, soft_wrap=False)
+        for figure in self.figures:
+            for each in figure.omissions:
+                self.out.print(f"Figure {figure.id} leaves out {each.label}: {each.reason}.")
+        if self.options.slurm:
+            self.out.print("Slurm tasks, each planned afresh on its node: "
+                           + "; ".join(map(",".join, slurm.tasks_of(self.request))))
+        self.out.print(self._outline(batches))
+        return 0
+
+    def _take_over(self) -> None:
+        """Call with the whole run locked."""
+        slurm.check_not_queued(self.run)
+        self.run.mend_torn_lines()
+        self.run.update_header(request=self.request_id, slurm_jobs=[])
+
+    def submit(self, arguments: list[str]) -> int:
+        with self.run.locked():
+            self._take_over()
+            jobs = slurm.submit(self.run, self.request, self.options, arguments)
+        slurm.release(jobs)
+        self.out.print(f"Run {self.run.name}: submitted job array {', '.join(jobs[:-1])}, and job "
+                       f"{jobs[-1]} to draw the report.\nLogs: {self.run.folder / 'logs'}\n"
+                       "If they end early, the same command resumes.")
+        return 0
+
+    def measure(self) -> int:
+        task = self.options.slurm_task
+        with self.run.locked(task and task[0]):
+            if not task:
+                self._take_over()
+            merged, batches = self._pending()
+            self.run.save(merged, self.origin)
+            self.log.print(self._outline(batches))
+            runner = Runner(self.bench, self.run.new_log(self.origin.id),
+                            self.options.timeout or self.request.scale.timeout, self.log)
+            runner.run(batches)
+            if not task:
+                publish(self.run, self.options, [each.id for each in merged], self.out, self.log)
+            records = self.run.records()
+        failed = sorted({point.label for figure in self.figures
+                         for point, _ in Dataset(figure, self.origin, records).failures()})
+        if failed:
+            self.log.print(f"vcas-figures: trials of {', '.join(failed)} failed. The report gives "
+                           "the causes, and --retry-failed runs them again.")
+        return int(bool(failed) or runner.troubled)
+
+
+def publish(run: Run, options: argparse.Namespace, ids: list[str], out: Console,
+            log: Console) -> None:
+    report = Report(run, options.output / "plots" / run.name)
+    log.print(f"Drawing {plural(len(report.sections), 'figure')}.")
+    report.write()
+    if options.show:
+        report.print_plots(out, ids)
+    report.print_summary(out, ids)

@@ -1,0 +1,138 @@
+"""Expands a workload, a scale and the user's overrides into the settings to measure."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Iterator, Optional, Union
+
+from .errors import UsageError
+from .model import Json, Point
+from .workload import DIMENSIONS, Workload, is_dedicated
+
+MAX_POINTS = 10_000
+PAPER_LARGE = 100_000_000
+_MEMORY_SAMPLES = 20
+_THREAD_COUNTS = 4  # in the paper's sweeps
+_WITHOUT_RQSIZE = ("size", "height", "peek")
+
+
+@dataclass(frozen=True)
+class Scale:
+    large: int  # stands for the paper's 100M keys
+    trials: int
+    seconds: float
+    timeout: int  # seconds without progress that make a hang
+
+
+SCALES = {
+    "smoke": Scale(large=250_000, trials=2, seconds=0.01, timeout=10),
+    "quick": Scale(large=2_000_000, trials=5, seconds=0.1, timeout=20),
+    "paper": Scale(large=PAPER_LARGE, trials=5, seconds=5, timeout=300),
+}
+
+_DEFAULTS: Json = {
+    "keys": [100_000], "mix": ["30-20-50-0"], "threads": [1], "update_threads": [0],
+    "query_threads": [0], "query": [None], "rqsize": [1024], "dist": ["uniform"],
+    "hold_snapshots": [0], "update": "insert", "latency": False, "key_range": None,
+}
+
+
+def _fit(counts: list[Union[int, str]], cpus: int) -> list[int]:
+    return sorted({count if isinstance(count, int) else max(1, round(cpus * int(count[:-1]) / 100))
+                   for count in counts})
+
+
+def _oversubscribe(counts: list[int]) -> list[int]:
+    """A small machine folds the paper's four counts into fewer. Doubling makes up the rest."""
+    return counts + [counts[-1] * 2**i for i in range(1, _THREAD_COUNTS - len(counts) + 1)]
+
+
+def shares(mix: str) -> list[int]:
+    return [int(part) for part in mix.split("-")]
+
+
+def applies(override: str, settings: Json) -> bool:
+    """An override changes a figure's values, but not what kind of experiment it is."""
+    if override in ("keys", "mix", "dist", "rqsize") and settings.get("dist") == ["sorted"]:
+        return False
+    if override in ("update_threads", "query_threads"):
+        return is_dedicated(settings)
+    return override != "mix" or not is_dedicated(settings)
+
+
+def _thread_settings(settings: Json, overrides: Json, cpus: int) -> list[tuple[int, int, int]]:
+    """(all, update, query) threads. --threads N gives dedicated threads half of N each."""
+    given = {**_DEFAULTS, **settings, **overrides}
+    totals = _fit(given["threads"], cpus)
+    if not is_dedicated(settings):
+        if settings.get("oversubscribe") and "threads" not in overrides:
+            totals = _oversubscribe(totals)
+        return [(total, 0, 0) for total in totals]
+    pairs = list(itertools.product(_fit(given["update_threads"], cpus),
+                                   _fit(given["query_threads"], cpus)))
+    if "threads" in overrides:
+        pairs = [(update and max(1, total // 2), query and total - total // 2)
+                 for total in totals for update, query in pairs]
+    return [(update + query, update, query) for update, query in pairs if update + query]
+
+
+def _key_range(given: Union[None, int, str], keys: int, mix: Optional[str]) -> int:
+    if isinstance(given, str):
+        return keys * int(given[:-1])
+    if given is not None:
+        if given < keys:
+            raise ValueError(f"run.key_range: {given} cannot hold {keys} keys")
+        return given
+    insert, delete = shares(mix)[:2] if mix else (50, 50)
+    return keys * (insert + delete) // insert if insert else 2 * keys
+
+
+def _points(workload: Workload, given: Json, threads: list[tuple[int, int, int]],
+            scale: Scale, default_query: str) -> Iterator[Point]:
+    seconds = given.get("seconds", scale.seconds)
+    sample = max(seconds / _MEMORY_SAMPLES, 0.001) if workload.plot.x == "time" else None
+    names = ("keys", "dist", "mix", "query", "rqsize", "hold_snapshots")
+    for keys, dist, mix, query, rqsize, held, (total, updaters, queriers) in itertools.product(
+            *(given[name] for name in names), threads):
+        keys = scale.large if keys == "large" else keys
+        if updaters or queriers:
+            mix = None
+        elif len(shares(mix)) == 5:
+            mix, rqsize = mix.rpartition("-")[0], shares(mix)[4]
+        if dist == "sorted":
+            if mix is None:
+                raise ValueError("run.dist: sorted cannot go with dedicated threads")
+            keys, mix = None, "100-0-0-0"
+        query = (query or default_query) if (shares(mix)[3] if mix else queriers) else None
+        yield Point(
+            structure="", variant="", plugin=None, keys=keys, mix=mix, dist=dist, query=query,
+            key_range=keys and _key_range(given["key_range"], keys, mix),
+            threads=total, update_threads=updaters, query_threads=queriers,
+            rqsize=rqsize if query and query not in _WITHOUT_RQSIZE else None,
+            update=given["update"], hold_snapshots=held, seconds=seconds, sample_memory=sample,
+            latency=given["latency"] or workload.plot.y.endswith("_ns"))
+
+
+def check_size(points: int, what: object) -> None:
+    if points > MAX_POINTS:
+        raise UsageError(f"{what}: {points:,} points are over the limit of {MAX_POINTS:,} for a "
+                         "sweep; shorten a list")
+
+
+def settings_of(workload: Workload, overrides: Json, scale: Scale, cpus: int,
+                default_query: str = "range") -> list[Point]:
+    """Points without a structure."""
+    points: dict[Point, None] = {}
+    for case in workload.cases:
+        settings = {**workload.run, **case}
+        applied = {name: value for name, value in overrides.items() if applies(name, settings)}
+        given = {**_DEFAULTS, **settings, **applied}
+        check_size(len(points) + math.prod(len(given[name]) for name in DIMENSIONS), workload.path)
+        try:
+            threads = _thread_settings(settings, applied, cpus)
+            if not threads:
+                raise ValueError("update_threads and query_threads cannot both be 0")
+            points.update(dict.fromkeys(_points(workload, given, threads, scale, default_query)))
+        except ValueError as error:
+            raise UsageError(f"{workload.path}: {error}") from None
+    return list(points)

@@ -1,0 +1,86 @@
+"""Stands in for vcas-bench where a test needs another machine, known numbers, or a fault on cue.
+
+It reads its part from the JSON file named by MOCK, and appends each plan that it is given to
+MOCK.plans. A plugin is a text file that holds its structure's name.
+"""
+
+import json
+import os
+import random
+import signal
+import sys
+import time
+
+MAPS = """VcasBTree BTree VcasCT-64 CT-64 VcasCT-64-indirect VcasCT CT VcasBST BST EpochBST
+          VcasBST-64 BST-64 VcasList HarrisList LFCA KST PNB-BST SnapTree KiWi LockedJudy""".split()
+BASIC = ["insert", "delete", "find", "range"]
+
+with open(os.environ["MOCK"]) as file:
+    part = json.load(file)
+
+
+def plugins():
+    for flag, path in zip(sys.argv, sys.argv[1:]):
+        if flag == "--plugin":
+            with open(path) as file:
+                yield file.readline().strip("\n"), path
+
+
+def list_structures():
+    ops = BASIC + ["put", "snapshot", "succ", "findif", "multisearch", "scan"]
+    for name, path in [(name, None) for name in MAPS + ["VcasQueue", "MSQueue"]] + [*plugins()]:
+        print(json.dumps({
+            "name": name, "kind": "queue" if name.endswith("Queue") else "map",
+            "traits": ["versioned"] * name.startswith("Vcas"), "ops": BASIC if path else ops,
+            "bytes_per_key": part.get("bytes_per_key", {}).get(name, 40),
+            "source": "plugin" if path else "built-in", "file": path}))
+
+
+def topology():
+    cpus, memory = part.get("cpus", 2), part.get("gib", 24) * 2**30
+    print(json.dumps({
+        "cpu_model": part.get("cpu_model", "Mock CPU"), "usable_cpus": cpus, "sockets": 1,
+        "cores": cpus, "numa_nodes": 1, "cpu_quota": None, "memory_limit": None,
+        "memory_total": memory, "memory_available": memory, "thp": "madvise", "simd": "avx2",
+        "allocator": "jemalloc", "allocator_version": "5", "compiler": "cc",
+        "clocks": part.get("clocks", ["counter", "optimistic", "hardware"])}))
+
+
+def act_out(fault):
+    if fault == "crash":
+        print("vcas-bench: it crashed (Segmentation fault)", file=sys.stderr)
+        sys.exit(1)
+    if fault == "killed":
+        os.kill(os.getpid(), signal.SIGKILL)
+    if fault == "hang":
+        time.sleep(600)
+    if fault == "chatter":
+        print('hello\n{"almost": 1}\nno newline', end="")
+
+
+def run():
+    plan = [json.loads(line) for line in sys.stdin]
+    with open(os.environ["MOCK"] + ".plans", "a") as log:
+        print(json.dumps({"pid": os.getpid(), "plan": plan}), file=log)
+    faults = part.get("faults", {})
+    if any(faults.get(line["structure"]) == "refuse" for line in plan):
+        print("vcas-bench: will not fit", file=sys.stderr)
+        sys.exit(2)
+    for done, line in enumerate(plan):
+        name = line["structure"]
+        fault = faults.get(name) or faults.get(f"{name}@{line.get('threads')}")
+        act_out("hang" if done == part.get("hang_after") else fault)
+        if fault == "trampled" and "--plugin" in sys.argv:
+            act_out("crash")
+        noise = random.Random(json.dumps(line)).gauss(0, part.get("noise", 0.002))
+        rate = 1e6 * part.get("speed", {}).get(name, 1) * 2**noise
+        live = 0 if name in dict(plugins()) else 3_000_000
+        latency = {"find": {"p50_ns": 61, "p99_ns": 210, "p999_ns": 480}}
+        print(json.dumps({
+            **line, "format": 1, "valid": fault != "invalid", "error": "lost <b>a</b> key",
+            "ops_per_sec": rate, "updates_per_sec": rate, "queries_per_sec": rate,
+            "live_bytes": live, "nodes_per_query": 20, "memory_samples": [[0, live], [1, 2 * live]],
+            **({"latency": latency} if "--latency" in sys.argv else {})}), flush=True)
+
+
+{"list": list_structures, "topology": topology, "run": run}[sys.argv[1]]()

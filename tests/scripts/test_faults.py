@@ -1,0 +1,68 @@
+"""A structure that fails costs only its own points."""
+
+from collections import Counter
+
+import pytest
+
+SWEEP = "--figure 2a --structure KST,Mine,LFCA --trials 2 --name r --plugin plugin.so"
+
+
+@pytest.fixture(autouse=True)
+def plugin(lab):
+    lab.plugin("Mine")
+
+
+def tally(lab):
+    return Counter((each["structure"], each["valid"]) for each in lab.records())
+
+
+@pytest.mark.parametrize("fault, cause", [
+    ("crash", "Segmentation fault"), ("killed", "lack of memory"),
+    ("invalid", "lost <b>a</b> key")])
+def test_a_failure_is_recorded_named_and_never_plotted(lab, fault, cause):
+    lab.mock(faults={"Mine": fault})
+    error = lab.command(SWEEP, status=1).err
+    assert cause in error and "trials of Mine failed" in error
+    assert tally(lab) == {("KST", True): 8, ("LFCA", True): 8, ("Mine", False): 8}
+    chart = lab.chart("2a")
+    assert [curve.label for curve in chart.curves()] == ["KST", "LFCA"]
+    assert "8 failed trials of Mine" in str(chart.caption)
+    assert len(lab.take_plans()) <= 3
+
+
+def test_a_driver_that_hangs_is_killed(lab):
+    lab.mock(faults={"Mine": "hang"})
+    error = lab.command(SWEEP + " --threads 1 --keys 1 --seconds 1ms --timeout 1", status=1).err
+    assert "Mine, 1 keys, mix 3-2-95-0, 1 thread: hung" in error
+    assert tally(lab) == {("KST", True): 2, ("LFCA", True): 2, ("Mine", False): 2}
+
+
+def test_a_crash_at_one_point_spares_the_others_until_retried(lab):
+    lab.mock(faults={"Mine@2": "crash"})
+    lab.command(SWEEP, status=1)
+    assert [mark.x for mark in lab.chart("2a").curves()[1].marks] == [1, 4, 8]
+    lab.mock()
+    lab.take_plans()
+    lab.command(SWEEP, status=1)
+    assert not lab.take_plans()
+    lab.command(SWEEP + " --retry-failed")
+    assert len(lab.take_lines()) == 2
+    assert not lab.report().failures()
+
+
+def test_a_structure_is_not_blamed_for_a_plugin_beside_it(lab):
+    lab.mock(faults={"LFCA": "trampled"})
+    assert "a process of its own" in lab.command(SWEEP, status=1).err
+    assert tally(lab) == {("KST", True): 8, ("LFCA", True): 8, ("Mine", True): 8}
+
+
+def test_a_refused_structure_stays_missing(lab):
+    lab.mock(faults={"Mine": "refuse"})
+    assert "refused: will not fit" in lab.command(SWEEP, status=1).err
+    assert tally(lab) == {("KST", True): 8, ("LFCA", True): 8}
+
+
+def test_a_plugin_may_print(lab):
+    lab.mock(faults={"Mine": "chatter"})
+    lab.command(SWEEP)
+    assert tally(lab)["Mine", True] == 8

@@ -1,0 +1,82 @@
+import math
+import random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats as reference
+
+from vcas_figures import stats, values, workload
+
+COUNT = values.count(0, 10**12)
+
+
+@pytest.mark.parametrize("typed", ["100K", "100k", " 100 K", "100_000", "1e5", "0.1M", 100000, 1e5])
+def test_a_count_as_people_type_it(typed):
+    assert COUNT(typed) == 100_000
+
+
+@pytest.mark.parametrize("typed", ["", "1.5", "-1", "1KB", "1e9999999", "nan", True, "1.0001K"])
+def test_what_is_no_count(typed):
+    with pytest.raises(ValueError):
+        COUNT(typed)
+
+
+@given(st.integers(0, 10**12))
+def test_a_shown_count_reads_back(n):
+    assert COUNT(values.show_count(n)) == n
+
+
+@pytest.mark.parametrize("typed", ["1,35,70", "[1,35,70]", "1, 35, 70", [1, "35", 70], "1,35,1,70"])
+def test_a_list_as_people_type_it(typed):
+    assert values.list_of(COUNT)(typed) == [1, 35, 70]
+
+
+def test_digit_grouping_is_not_taken_for_a_list():
+    with pytest.raises(ValueError, match="list or one number"):
+        values.list_of(COUNT)("100,000")
+    assert values.list_of(COUNT)("8,256,1024") == [8, 256, 1024]
+
+
+@given(st.sampled_from([*workload.DIMENSIONS.values(), *workload.SETTINGS.values()]),
+       st.one_of(st.text(), st.text("0123456789-,.%ekx:[] "), st.integers(), st.floats(),
+                 st.lists(st.integers()), st.dictionaries(st.text(), st.integers())))
+def test_any_value_parses_or_gets_a_cause(parse, value):
+    try:
+        assert parse(value) is not None
+    except ValueError as error:
+        assert str(error)
+
+
+SAMPLES = st.lists(st.floats(1, 1e9), min_size=2, max_size=9)
+
+
+def test_mean_matches_scipy():
+    samples = [10, 12, 11, 15, 9]
+    estimate = stats.mean(samples)
+    expected = reference.t.interval(0.95, 4, 11.4, reference.sem(samples))
+    assert (estimate.low, estimate.high) == pytest.approx(expected)
+
+
+@given(SAMPLES)
+def test_pairing_cancels_drift(drift):
+    ratio = stats.paired_ratio([0.9 * each for each in drift], drift)
+    assert (ratio.low, ratio.high) == pytest.approx((0.9, 0.9))
+
+
+@pytest.mark.parametrize("ratio", [stats.paired_ratio, stats.unpaired_ratio])
+def test_intervals_cover_the_truth_95_times_in_100(ratio):
+    rng = random.Random(1)
+
+    def trials(centre):
+        return [centre * math.exp(rng.gauss(0, 0.2)) for _ in range(5)]
+
+    estimates = [ratio(trials(3), trials(1)) for _ in range(2000)]
+    assert 1860 <= sum(each.low <= 3 <= each.high for each in estimates) <= 1950
+
+
+@pytest.mark.parametrize("ratio", [stats.paired_ratio, stats.unpaired_ratio])
+def test_one_trial_or_a_zero_gives_no_false_certainty(ratio):
+    assert ratio([2], [1]) == stats.Estimate(2, 0, math.inf, 1)
+    assert ratio([0, 0], [5, 5]) == stats.Estimate(0, 0, 0, 2)
+    assert not ratio([5, 5], [0, 0]).bounded
