@@ -140,6 +140,15 @@ void epoch_collect(thread *self)
     self->collecting = false;
 }
 
+/* Empties the filling batch, whose grace period is over, when there is no memory for another. */
+static void reclaim_unsealed(thread *self)
+{
+    limbo ripe = *self->filling; /* reclaimers may retire more */
+    self->filling->count = 0;
+    for (size_t i = 0; i < ripe.count; i++)
+        garbage_reclaim(self, ripe.items[i]);
+}
+
 /* Waits out one grace period, if the other threads let it. */
 static bool flush_round(thread *self)
 {
@@ -159,15 +168,22 @@ static bool flush_round(thread *self)
             cpu_relax();
         }
     }
+    if (!sealed && epoch >= goal)
+        reclaim_unsealed(self);
     reclaim_ripe(self, epoch, SIZE_MAX);
-    return sealed && epoch >= goal;
+    return epoch >= goal;
+}
+
+static bool has_garbage(thread *self)
+{
+    return self->filling->count > 0 || self->oldest_sealed || atomic_load(&self->domain->orphans);
 }
 
 void epoch_flush(thread *self)
 {
     if (self->depth == 0 && !self->collecting) {
         self->collecting = true;
-        while (flush_round(self) && self->filling->count > 0)
+        while (flush_round(self) && has_garbage(self))
             continue; /* a reclaimer retired more */
         self->collecting = false;
     }

@@ -47,7 +47,7 @@ void epoch_collect(thread *self);
 void epoch_flush(thread *self);
 
 /* For a domain that no other thread uses and that is about to be destroyed: reclaims what is
- * retired, whatever its epoch. True if there was anything; a reclaimer may then have retired more. */
+ * retired, whatever its epoch. True if there was any, in which case there may now be more. */
 bool epoch_drain(domain *domain);
 
 /* Called inside a critical section, this keeps all that it can reach, and all that is retired from
@@ -81,12 +81,18 @@ static inline void epoch_exit(thread *self)
         epoch_collect(self);
 }
 
+/* True if the next epoch_discard will succeed. */
+static inline bool epoch_make_room(thread *self)
+{
+    return likely(self->filling->count < LIMBO_CAPACITY) || epoch_seal(self);
+}
+
 /* Reclaims something that no new operation can reach, once the current ones are done.
  * False if memory has been out for so long that the record of it does not fit. A node is then not
  * reused, but still goes with its pool, so structures need not look. */
 static inline bool epoch_discard(thread *self, garbage item)
 {
-    if (unlikely(self->filling->count == LIMBO_CAPACITY) && !epoch_seal(self))
+    if (unlikely(!epoch_make_room(self)))
         return false;
     limbo *filling = self->filling;
     filling->items[filling->count++] = item;

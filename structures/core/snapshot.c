@@ -106,23 +106,26 @@ bool snapshots_keep(thread *self, garbage item, timestamp born)
 static void reclaim_snapshot(thread *self, void *object)
 {
     vcas_snapshot *snapshot = object;
+    for (kept *entry = snapshot->unwanted, *next; entry; entry = next) {
+        next = entry->next;
+        garbage_reclaim(self, entry->item);
+        node_free(self, entry, sizeof *entry);
+    }
     shadow_destroy(self, &snapshot->shadow);
     node_free(self, snapshot, sizeof *snapshot);
 }
 
-/* Passes on what an unlisted snapshot kept. Only the sweeper unlists, so it can follow the list
- * outside a critical section, and lets the epochs run while it works. */
+/* Passes on what an unlisted snapshot kept. What no other wants is retired with it, as one item, so
+ * a release needs no memory. Only the sweeper unlists, so it can follow the list outside a critical
+ * section. */
 static void dissolve(thread *self, vcas_snapshot *snapshot)
 {
     for (kept *entry = atomic_exchange(&snapshot->kept, &closed), *next; entry; entry = next) {
         next = entry->next;
-        if (hand_over(self, next_keeper(self, &snapshot->older, entry->born), entry))
-            continue;
-        garbage item = entry->item;
-        node_free(self, entry, sizeof *entry);
-        epoch_discard(self, item);
-        if (self->collection_due && self->depth == 0)
-            epoch_collect(self);
+        if (!hand_over(self, next_keeper(self, &snapshot->older, entry->born), entry)) {
+            entry->next = snapshot->unwanted;
+            snapshot->unwanted = entry;
+        }
     }
     epoch_defer(self, reclaim_snapshot, snapshot);
 }
@@ -130,7 +133,7 @@ static void dissolve(thread *self, vcas_snapshot *snapshot)
 static void sweep(thread *self)
 {
     vcas_snapshot *_Atomic *link = &camera_of(self)->held;
-    for (vcas_snapshot *snapshot; (snapshot = atomic_load(link));) {
+    for (vcas_snapshot *snapshot; (snapshot = atomic_load(link)) && epoch_make_room(self);) {
         if (atomic_load(&snapshot->state) != SNAPSHOT_RELEASED)
             link = &snapshot->older;
         else if (atomic_compare_exchange_strong(link, &snapshot, atomic_load(&snapshot->older)))
@@ -149,6 +152,8 @@ void snapshot_release(vcas_snapshot *snapshot)
     /* One thread sweeps at a time, and sweeps again for those that came meanwhile.
      * A thread that has no memory for a record leaves its snapshot to the next sweep. */
     thread *self = domain_thread(&camera->domain);
+    if (self && !epoch_make_room(self))
+        epoch_flush(self);
     if (!self || atomic_fetch_add(&camera->sweep_requests, 1) != 0)
         return;
     for (size_t served = 1; served > 0;) {
@@ -168,9 +173,6 @@ void snapshot_release_all(vcas_camera *camera)
     for (vcas_snapshot *snapshot = atomic_load(&camera->held); snapshot;
          snapshot = atomic_load(&snapshot->older))
         atomic_store(&snapshot->state, SNAPSHOT_RELEASED);
-    /* A reclaimer that the sweep runs may release a snapshot, and must not start a second sweep. */
-    atomic_store(&camera->sweep_requests, 1);
     if (atomic_load(&camera->held))
         sweep(domain_any_thread(&camera->domain));
-    atomic_store(&camera->sweep_requests, 0);
 }

@@ -34,6 +34,7 @@ struct vcas_snapshot {
     _Atomic enum snapshot_state state;
     shadow_slot shadow;
     alignas(CACHE_LINE) struct kept *_Atomic kept;
+    struct kept *unwanted; /* after release: what no other snapshot took over */
 };
 
 /* Constant time and lock-free. NULL when out of memory. */
