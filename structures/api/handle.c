@@ -1,0 +1,37 @@
+#include "api/handle.h"
+
+#include "core/os.h"
+
+void *handle_create(vcas_camera *camera, vcas_clock clock)
+{
+    handle *fresh = os_allocate(CACHE_LINE);
+    if (!fresh)
+        return NULL;
+    *fresh = (handle){camera, camera == NULL};
+    if (camera || vcas_camera_create(clock, &fresh->camera) == VCAS_OK)
+        return fresh;
+    os_free(fresh, CACHE_LINE);
+    return NULL;
+}
+
+void handle_free(handle *handle)
+{
+    if (handle->owns_camera)
+        camera_destroy(handle->camera);
+    os_free(handle, CACHE_LINE);
+}
+
+vcas_status handle_destroy(handle *handle, void (*destroy)(struct handle *))
+{
+    if (!handle)
+        return VCAS_OK;
+    /* Once this thread has a record, `destroy` cannot fail. */
+    if (!domain_thread(&handle->camera->domain))
+        return VCAS_NO_MEMORY;
+    /* Deferred calls go first, as they may use the structure. */
+    if (handle->owns_camera)
+        camera_drain(handle->camera);
+    destroy(handle);
+    handle_free(handle);
+    return VCAS_OK;
+}

@@ -1,0 +1,115 @@
+#include <vcas/primitives.h>
+
+#include <assert.h>
+
+#include "core/general.h"
+
+/* What a cell and a link both are. The library's own structures reach a link only through a node
+ * that the snapshot can see; a user may try any, and `born` tells which did not exist yet. */
+typedef struct word {
+    general_link link;
+    timestamp born;
+} word;
+
+static_assert(sizeof(word) == sizeof(vcas_cell) && alignof(word) == alignof(vcas_cell), "ABI");
+static_assert(sizeof(word) == sizeof(vcas_link) && alignof(word) == alignof(vcas_link), "ABI");
+static_assert(sizeof(version) == sizeof(vcas_node) && alignof(version) == alignof(vcas_node),
+              "ABI");
+
+static thread *guard_thread(vcas_guard *guard)
+{
+    return (thread *)guard;
+}
+
+static word *as_word(const void *cell_or_link)
+{
+    return (word *)cell_or_link;
+}
+
+static vcas_status read_at(const vcas_snapshot *snapshot, word *word, version **node)
+{
+    if (snapshot_time(snapshot) < word->born)
+        return VCAS_NOT_FOUND;
+    thread *self = domain_thread(&snapshot->camera->domain);
+    if (!self)
+        return VCAS_NO_MEMORY;
+    *node = direct_read_held(self, snapshot, &word->link.head);
+    return VCAS_OK;
+}
+
+vcas_status vcas_cell_init(vcas_guard *guard, vcas_cell *cell, uint64_t value)
+{
+    if (!general_init(guard_thread(guard), &as_word(cell)->link, value))
+        return VCAS_NO_MEMORY;
+    as_word(cell)->born = camera_now(guard_thread(guard));
+    return VCAS_OK;
+}
+
+void vcas_cell_retire(vcas_guard *guard, vcas_cell *cell)
+{
+    general_retire(guard_thread(guard), &as_word(cell)->link);
+}
+
+uint64_t vcas_cell_read(vcas_guard *guard, const vcas_cell *cell)
+{
+    return general_read(guard_thread(guard), &as_word(cell)->link);
+}
+
+vcas_status vcas_cell_cas(vcas_guard *guard, vcas_cell *cell, uint64_t expected, uint64_t value)
+{
+    return general_cas(guard_thread(guard), &as_word(cell)->link, expected, value);
+}
+
+vcas_status vcas_cell_read_at(const vcas_snapshot *snapshot, const vcas_cell *cell, uint64_t *value)
+{
+    version *node;
+    vcas_status status = read_at(snapshot, as_word(cell), &node);
+    if (status == VCAS_OK)
+        *value = ((vnode *)node)->value;
+    return status;
+}
+
+void vcas_node_init(vcas_guard *guard, vcas_node *node)
+{
+    version_init(guard_thread(guard), (version *)node);
+}
+
+vcas_time vcas_node_born(const vcas_node *node)
+{
+    return atomic_load(&((version *)node)->ts);
+}
+
+void vcas_link_init(vcas_guard *guard, vcas_link *link, vcas_node *node)
+{
+    atomic_init(&as_word(link)->link.head, (uintptr_t)node);
+    as_word(link)->born = camera_now(guard_thread(guard));
+}
+
+vcas_node *vcas_link_read(vcas_guard *guard, const vcas_link *link)
+{
+    return (vcas_node *)direct_read(guard_thread(guard), &as_word(link)->link.head);
+}
+
+vcas_status vcas_link_cas(vcas_guard *guard, vcas_link *link, vcas_node *expected, vcas_node *fresh)
+{
+    if (!fresh || fresh == expected)
+        return VCAS_INVALID;
+    /* The read stamps `expected`, wherever the caller got it from. */
+    if (vcas_link_read(guard, link) != expected)
+        return VCAS_MISMATCH;
+    version_succeed((version *)fresh, (version *)expected);
+    direct_link *head = &as_word(link)->link.head;
+    return direct_cas(guard_thread(guard), head, (version *)expected, (version *)fresh)
+               ? VCAS_OK
+               : VCAS_MISMATCH;
+}
+
+vcas_status vcas_link_read_at(const vcas_snapshot *snapshot, const vcas_link *link,
+                              vcas_node **node)
+{
+    version *found;
+    vcas_status status = read_at(snapshot, as_word(link), &found);
+    if (status == VCAS_OK)
+        *node = (vcas_node *)found;
+    return status;
+}

@@ -1,0 +1,148 @@
+/* The API's own allocations, failing from each in turn. Where nodes come from the C library, as in
+ * the sanitizer build, theirs fail too, and LeakSanitizer sees what a failure leaves behind. */
+#include "support.h"
+
+#include <sys/mman.h>
+
+static size_t allowed = SIZE_MAX, refused;
+
+static bool may_allocate(void)
+{
+    refused += allowed == 0;
+    return allowed > 0 && allowed-- > 0;
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names
+__typeof__(malloc) __real_malloc, __wrap_malloc;
+__typeof__(calloc) __real_calloc, __wrap_calloc;
+__typeof__(aligned_alloc) __real_aligned_alloc, __wrap_aligned_alloc;
+__typeof__(mmap) __real_mmap, __wrap_mmap;
+
+void *__wrap_malloc(size_t size)
+{
+    return may_allocate() ? __real_malloc(size) : NULL;
+}
+
+void *__wrap_calloc(size_t count, size_t size)
+{
+    return may_allocate() ? __real_calloc(count, size) : NULL;
+}
+
+void *__wrap_aligned_alloc(size_t unit, size_t size)
+{
+    return may_allocate() ? __real_aligned_alloc(unit, size) : NULL;
+}
+
+void *__wrap_mmap(void *at, size_t size, int access, int flags, int file, off_t offset)
+{
+    return may_allocate() ? __real_mmap(at, size, access, flags, file, offset) : MAP_FAILED;
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
+static bool succeeded(vcas_status status)
+{
+    assert_true(status == VCAS_OK || (status == VCAS_NO_MEMORY && refused > 0));
+    return status == VCAS_OK;
+}
+
+static void run_out_at_each_allocation(void (*script)(vcas_tree), vcas_tree tree)
+{
+    size_t budget = 0;
+    do {
+        allowed = budget++;
+        refused = 0;
+        script(tree);
+    } while (refused > 0);
+    allowed = SIZE_MAX;
+    assert_true(budget > 1);
+}
+
+static void create_everything(vcas_tree tree)
+{
+    vcas_pair pairs[40], pair;
+    for (size_t i = 0; i < COUNT(pairs); i++)
+        pairs[i] = (vcas_pair){i, i};
+    vcas_map *map;
+    vcas_list *list;
+    vcas_queue *queue;
+    vcas_cursor *cursor;
+    if (succeeded(vcas_map_load(NULL, tree, pairs, COUNT(pairs), &map)) &&
+        succeeded(vcas_cursor_open(map, NULL, &cursor))) {
+        assert_ok(vcas_cursor_prev(cursor, &pair));
+        assert_int_equal(pair.key, 39);
+        vcas_cursor_close(cursor);
+    }
+    succeeded(vcas_list_create(NULL, &list));
+    succeeded(vcas_queue_create(NULL, &queue));
+    assert_ok(vcas_map_destroy(map));
+    assert_ok(vcas_list_destroy(list));
+    assert_ok(vcas_queue_destroy(queue));
+}
+
+static void a_failed_creation_leaves_nothing(void **state)
+{
+    run_out_at_each_allocation(create_everything, tree_of(state));
+}
+
+static void count_call(void *calls)
+{
+    ++*(size_t *)calls;
+}
+
+static void update_and_defer(vcas_tree tree)
+{
+    vcas_map *map;
+    vcas_snapshot *snapshot;
+    if (!succeeded(vcas_map_create(NULL, tree, &map)))
+        return;
+    vcas_camera *camera = vcas_map_camera(map);
+    bool held = succeeded(vcas_snapshot_take(camera, &snapshot));
+    size_t added = 0, accepted = 0, calls = 0;
+    for (uint64_t key = 0, old = 7; key < 12; key++) {
+        added += succeeded(vcas_map_put(map, key, key, &old));
+        accepted += succeeded(vcas_defer(camera, count_call, &calls, 0));
+        assert_int_equal(old, 7);
+    }
+    assert_int_equal(size_at(map, NULL), added);
+    assert_true(!held || (size_at(map, snapshot) == 0 && calls == 0));
+    vcas_snapshot_release(snapshot);
+    assert_ok(vcas_map_destroy(map));
+    assert_int_equal(calls, accepted);
+}
+
+static void a_failed_call_changes_nothing(void **state)
+{
+    run_out_at_each_allocation(update_and_defer, tree_of(state));
+}
+
+/* Releasing a snapshot is how a program that has run out of memory gets some back. */
+static void a_release_without_memory_loses_nothing(void **state)
+{
+    (void)state;
+    vcas_camera *camera = new_camera();
+    vcas_snapshot *snapshot = new_snapshot(camera);
+    size_t accepted = 0, calls = 0;
+    for (; accepted < 1000; accepted++)
+        assert_ok(vcas_defer(camera, count_call, &calls, 0));
+    allowed = 0;
+    while (accepted < 100000 && vcas_defer(camera, count_call, &calls, 0) == VCAS_OK)
+        accepted++;
+    assert_in_range(accepted, 1000, 99999);
+    vcas_snapshot_release(snapshot);
+    vcas_camera_collect(camera);
+    size_t calls_before_destruction = calls;
+    vcas_camera_destroy(camera);
+    allowed = SIZE_MAX;
+    assert_int_equal(calls, accepted);
+    assert_int_equal(calls_before_destruction, accepted);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        ON_EVERY_TREE(a_failed_creation_leaves_nothing),
+        ON_EVERY_TREE(a_failed_call_changes_nothing),
+        cmocka_unit_test(a_release_without_memory_loses_nothing),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
