@@ -229,8 +229,8 @@ def make_chart(data: Dataset, styles: dict[str, Style]) -> Chart:
     constant = [name for name in FIELDS if name not in varying_fields(figure.points)]
     y_title, y_scale = _y_axis(data, panels)
     chart = Chart(
-        figure.id, f"Figure {figure.id}: {figure.title}",
-        describe_fields(figure.points[0], constant) if figure.points else "",
+        figure.id, f"Figure {figure.id}: " * figure.id[0].isdigit() + figure.title,
+        describe_fields(figure.points[0], constant, spell_mix=True) if figure.points else "",
         _AXIS_TITLES[axis], y_title, y_scale, bars,
         log_x=not bars and (axis in ("rqsize", "keys") or doubling), log_y=figure.plot.log_y,
         relative=figure.plot.relative, over_time=axis == "time", panels=panels)

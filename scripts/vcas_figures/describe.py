@@ -27,7 +27,7 @@ def _phrase(point: Point, name: str) -> str:
     if name == "update":
         return "inserts are puts"
     if name == "keys":
-        return f"{show_count(value)} keys"
+        return f"{show_count(value)} key{'s' * (value > 1)}"
     if name == "dist":
         return "sorted keys" if value == "sorted" else value.replace("zipf:", "Zipf ")
     if name == "query":
@@ -37,8 +37,17 @@ def _phrase(point: Point, name: str) -> str:
     return plural(value, "held snapshot") if name == "hold_snapshots" else f"{name} {value}"
 
 
-def describe_fields(point: Point, names: Iterable[str]) -> str:
-    return ", ".join(filter(None, (_phrase(point, name) for name in names)))
+def _spelt_mix(point: Point) -> str:
+    shares = point.mix.split("-") if point.mix else []
+    return " + ".join(f"{share}% {operation}" for share, operation
+                      in zip(shares, (point.update, "delete", "find", point.query)) if share != "0")
+
+
+def describe_fields(point: Point, names: Iterable[str], spell_mix: bool = False) -> str:
+    phrases = {name: _phrase(point, name) for name in names}
+    if spell_mix and phrases.get("mix"):
+        phrases.update(mix=_spelt_mix(point), update="", query="")
+    return ", ".join(filter(None, phrases.values()))
 
 
 def describe_point(point: Point) -> str:

@@ -56,8 +56,8 @@ def _choose_series(own: list[Series], request: Request, bench: Bench) -> list[Se
     for each in chosen:
         if each.label not in with_twins or each.twin:
             with_twins[each.label] = each
-        if each.twin:
-            with_twins.setdefault(each.twin, Series(each.twin))
+        if each.twin:  # it stands after the last of those that it is the twin of
+            with_twins[each.twin] = with_twins.pop(each.twin, Series(each.twin))
     return list(with_twins.values())
 
 

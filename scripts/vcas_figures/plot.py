@@ -16,13 +16,14 @@ from .chart import Chart, Curve, Mark, Panel
 _LEFT, _GAP, _HEADER, _PANEL_HEIGHT, _BELOW_AXES, _CAPTION_LINE = 0.8, 0.2, 0.72, 3.0, 0.6, 0.15
 _COLUMNS = 3
 _DASHES = ("-", "--", ":", "-.")
-_HATCHES = ("", "////", "....", "xxxx")
+_HATCHES = ("", "////", "xxxx", "----")
 _GREY = "#555555"
 
 _STYLE = {
     "font.size": 9.5, "axes.spines.top": False, "axes.spines.right": False, "axes.axisbelow": True,
     "grid.color": "#e2e2e2", "legend.frameon": False, "legend.fontsize": 9, "savefig.dpi": 130,
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "svg.fonttype": "none", "font.sans-serif": ["DejaVu Sans"],
     "svg.hashsalt": "vcas",  # with no dates, equal results give equal files
 }
 _NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
@@ -62,10 +63,12 @@ def _draw_bars(axes: Any, chart: Chart, panel: Panel, curve: Curve, limit: float
     bars = axes.bar(xs, ys, chart.bar_width, edgecolor=style.colour, hatch=hatch, linewidth=1.1,
                     color="white" if style.hollow or hatch else style.colour)
     axes.errorbar(xs, ys, errors, fmt="none", ecolor="#777777", elinewidth=0.9, capsize=1.5)
+    narrow = len(panel.ticks) * len(chart.curves()) > 12
     for x, y, up, mark in zip(xs, ys, errors[1], curve.marks):
         if mark.over_twin:
             axes.annotate(f"{mark.over_twin.value:.2f}", (x, min(y + up, limit)), xytext=(0, 2),
-                          textcoords="offset points", ha="center", va="bottom", fontsize=7.5)
+                          textcoords="offset points", ha="center", va="bottom", fontsize=7.5,
+                          rotation=90 if narrow else 0)
     return bars[0]
 
 
@@ -77,7 +80,7 @@ def _y_limits(chart: Chart) -> tuple[float, float]:
     if chart.log_y:
         return min((y.value for y in ys), default=0.1) / (3 if chart.bars else 1.6), top * 1.9
     reach = min(max((y.high for y in ys if y.bounded), default=top), 1.2 * top)
-    return 0, 1.08 * max(top, reach, 1 if chart.relative else 0)
+    return 0, (1.14 if chart.bars else 1.06) * max(top, reach, 1 if chart.relative else 0)
 
 
 def _shade_oversubscribed(axes: Any, chart: Chart, panel: Panel) -> None:
@@ -91,6 +94,21 @@ def _shade_oversubscribed(axes: Any, chart: Chart, panel: Panel) -> None:
     axes.set_xlim(left, right)
 
 
+def _label_x(axes: Any, chart: Chart, panel: Panel) -> None:
+    if chart.bars:
+        axes.set_xlim(-0.5, len(panel.ticks) - 0.5)
+    if len({x for each in chart.panels for x in each.ticks}) == 1:
+        # The subtitle gives the one x, so the axis is free to name the bars.
+        axes.set_xticks([chart.bar_centre(panel, each, each.marks[0]) for each in panel.curves])
+        axes.set_xticklabels([_plain(each.label[:16]) for each in panel.curves], fontsize=8,
+                             rotation=25, ha="right", rotation_mode="anchor")
+        return
+    axes.set_xlabel(chart.x_title)
+    if panel.ticks:
+        axes.set_xticks(list(range(len(panel.ticks)) if chart.bars else panel.ticks))
+        axes.set_xticklabels(panel.ticks.values(), fontsize=8.5 if chart.bars else None)
+
+
 def _draw_panel(axes: Any, chart: Chart, panel: Panel) -> dict[str, Any]:
     bottom, top = _y_limits(chart)
     if chart.log_x:
@@ -102,18 +120,13 @@ def _draw_panel(axes: Any, chart: Chart, panel: Panel) -> dict[str, Any]:
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if top < 300 * bottom else (1,)))
         axes.yaxis.set_major_formatter(lambda y, _: f"{y:.10f}".rstrip("0").rstrip("."))
         axes.yaxis.set_minor_locator(NullLocator())
-    handles = {curve.label: _draw_bars(axes, chart, panel, curve, top * 0.95) if chart.bars
+    handles = {curve.label: _draw_bars(axes, chart, panel, curve, top * 0.9) if chart.bars
                else _draw_line(axes, chart, curve) for curve in panel.curves}
-    if panel.ticks:
-        axes.set_xticks(list(range(len(panel.ticks)) if chart.bars else panel.ticks))
-        axes.set_xticklabels(panel.ticks.values(), fontsize=8.5 if chart.bars else None)
-    if chart.bars:
-        axes.set_xlim(-0.55, len(panel.ticks) - 0.45)
+    _label_x(axes, chart, panel)
     if chart.relative:
         axes.axhline(1, color=_GREY, linewidth=0.8, linestyle="--", zorder=0.9)
     _shade_oversubscribed(axes, chart, panel)
     axes.grid(axis="y")
-    axes.set_xlabel(chart.x_title)
     axes.set_title(panel.title, fontsize=9.5)
     return handles
 

@@ -30,9 +30,9 @@ _STYLES = {
     "VcasCT": Style("#999933", "p"),
     "VcasCT-64-indirect": Style("#AA4499", "H"),
     "VcasList": Style("#117733", "8"),
-    "VcasQueue": Style("#6699CC", "*"),
+    "VcasQueue": Style("#6699CC", "h"),
     "VcasBTree": Style("#222222", "D", from_paper=False),
-    "LockedJudy": Style("#888888", "h", from_paper=False),
+    "LockedJudy": Style("#888888", "*", from_paper=False),
     "Null": Style("#BBBBBB", ".", from_paper=False),
 }
 _TWINS = {"CT-64": "VcasCT-64", "BST-64": "VcasBST-64", "BST": "VcasBST", "CT": "VcasCT",
@@ -40,7 +40,7 @@ _TWINS = {"CT-64": "VcasCT-64", "BST-64": "VcasBST-64", "BST": "VcasBST", "CT": 
 _STYLES.update({twin: replace(_STYLES[of], hollow=True) for twin, of in _TWINS.items()})
 
 _SPARE_COLOURS = ("#EE3377", "#225555", "#997700", "#004488", "#663333")
-_SPARE_MARKERS = ("*", "p", "d", "8")
+_SPARE_MARKERS = ("p", "d", ">", "h")
 
 
 def assign_styles(structures: Iterable[str]) -> dict[str, Style]:

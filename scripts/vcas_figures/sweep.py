@@ -25,7 +25,7 @@ class Scale:
 
 
 SCALES = {
-    "smoke": Scale(large=250_000, trials=2, seconds=0.01, timeout=10),
+    "smoke": Scale(large=250_000, trials=3, seconds=0.01, timeout=10),
     "quick": Scale(large=2_000_000, trials=5, seconds=0.1, timeout=20),
     "paper": Scale(large=PAPER_LARGE, trials=5, seconds=5, timeout=300),
 }

@@ -109,7 +109,7 @@ def test_a_sweep_is_an_array_that_resumes_and_ends_in_a_report(lab, cluster):
     assert {each.data.origin.machine["node"] for each in lab.report(run).sections} == {"node1"}
 
     before = lab.records(run)
-    assert len(before) == (3 + 6) * 2
+    assert len(before) == (3 + 6) * 3
     path = next((lab.folder / "results" / run).glob("trials/*"))
     path.write_bytes(path.read_bytes()[:-50])
     lab.command(words, run)

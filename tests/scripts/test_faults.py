@@ -33,7 +33,7 @@ def test_a_failure_is_recorded_named_and_never_plotted(lab, fault, cause):
 def test_a_driver_that_hangs_is_killed(lab):
     lab.mock(faults={"Mine": "hang"})
     error = lab.command(SWEEP + " --threads 1 --keys 1 --seconds 1ms --timeout 1", status=1).err
-    assert "Mine, 1 keys, mix 3-2-95-0, 1 thread: hung" in error
+    assert "Mine, 1 key, mix 3-2-95-0, 1 thread: hung" in error
     assert tally(lab) == {("KST", True): 2, ("LFCA", True): 2, ("Mine", False): 2}
 
 
