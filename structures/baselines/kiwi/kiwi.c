@@ -74,6 +74,18 @@ static void scan_cells(cursor *cursor, uint64_t version, harvest *harvest)
     harvest->nodes_visited += visited;
 }
 
+static void scan_chunks(kiwi *map, uint64_t version, uint64_t lo, uint64_t hi, harvest *harvest)
+{
+    for (bool more = lo <= hi; more && harvest->count < harvest->capacity;) {
+        chunk *source = locate(map, lo);
+        cursor cursor;
+        cursor_open(&cursor, &map->version, source, lo, hi);
+        scan_cells(&cursor, version, harvest);
+        more = source->hi < hi;
+        lo = source->hi + 1;
+    }
+}
+
 static vcas_status kiwi_range(void *opaque, uint64_t lo, uint64_t hi, vcas_pair *out,
                               size_t capacity, size_t *count)
 {
@@ -83,14 +95,7 @@ static vcas_status kiwi_range(void *opaque, uint64_t lo, uint64_t hi, vcas_pair 
         return VCAS_NO_MEMORY;
     harvest harvest = {.out = out, .capacity = capacity};
     uint64_t version = scan_begin(map, local_of(self), lo, hi);
-    for (bool more = lo <= hi; more && harvest.count < capacity;) {
-        chunk *source = locate(map, lo);
-        cursor cursor;
-        cursor_open(&cursor, &map->version, source, lo, hi);
-        scan_cells(&cursor, version, &harvest);
-        more = source->hi < hi;
-        lo = source->hi + 1;
-    }
+    scan_chunks(map, version, lo, hi, &harvest);
     scan_end(local_of(self));
     tally_add(&self->nodes_visited, harvest.nodes_visited);
     epoch_exit(self);
