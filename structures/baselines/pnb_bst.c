@@ -20,6 +20,14 @@ typedef enum handshake_state { UNDECIDED, TRY, ABORT } handshake_state;
     timestamp sequence;
 #include "trees/nbbst/attempt.h"
 
+/* Nodes below the top new one read the counter themselves, after `sequence` was read and before the
+ * handshake, so theirs is the same if that succeeds. */
+static inline void set_sequence(info *info, timestamp sequence)
+{
+    info->sequence = sequence;
+    atomic_init(&((version *)info->swing.fresh)->ts, sequence);
+}
+
 /* The first thread to look at the counter decides for all. */
 static inline bool handshake(const thread *self, info *info)
 {
@@ -75,9 +83,7 @@ ALWAYS_INLINE vcas_status tree_update(simd level, thread *self, tree *tree, chan
             return status;
         if (unlikely(status != VCAS_OK))
             continue;
-        /* Any other new nodes read the counter after this attempt did, and before its handshake. */
-        attempt.info->sequence = sequence;
-        atomic_init(&((version *)attempt.info->swing.fresh)->ts, sequence);
+        set_sequence(attempt.info, sequence);
         if (likely(attempt_run(&attempt)))
             return edit.status;
     }

@@ -1,0 +1,57 @@
+/* PNB-BST's handshake, with an update stopped on either side of it. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "baselines/pnb_bst.c" /* NOLINT(bugprone-suspicious-include): to run single steps */
+
+/* Stops an insert into an empty tree after its flag, or after its handshake, and scans. */
+static void scan_beside_a_stopped_insert(bool after_handshake)
+{
+    tree *tree = pnb_bst.create(&(structure_options){0});
+    thread *self = epoch_enter(&tree->map.camera->domain);
+    attempt attempt;
+    path path = search(self, tree, 7);
+    assert_int_equal(attempt_prepare(&attempt, self, path, (edit){.adds = true}, (vcas_pair){7, 1}),
+                     VCAS_OK);
+    set_sequence(attempt.info, camera_now(self));
+    assert_true(info_acquire(attempt.info, 0));
+    assert_true(!after_handshake || handshake(self, attempt.info));
+
+    size_t size;
+    assert_int_equal(pnb_bst.size(tree, &size), VCAS_OK);
+    assert_int_equal(size, after_handshake);
+    assert_int_equal(atomic_load(&attempt.info->state), after_handshake ? TRY : ABORT);
+    assert_null(pnb_bst.validate(tree));
+
+    /* The owner wakes, and finds what was decided. */
+    assert_int_equal(help(self, attempt.info), after_handshake);
+    node_free(self, attempt.info, info_size(1));
+    node_destroy(self, after_handshake ? &path.leaf->node : attempt.draft.nodes[0]);
+    epoch_exit(self);
+    pnb_bst.destroy(tree);
+}
+
+static void a_scan_aborts_an_update_before_its_handshake(void **state)
+{
+    (void)state;
+    scan_beside_a_stopped_insert(false);
+}
+
+static void a_scan_finishes_an_update_after_its_handshake(void **state)
+{
+    (void)state;
+    scan_beside_a_stopped_insert(true);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_scan_aborts_an_update_before_its_handshake),
+        cmocka_unit_test(a_scan_finishes_an_update_after_its_handshake),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
