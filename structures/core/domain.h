@@ -24,7 +24,7 @@ typedef struct thread {
     unsigned depth; /* of nested critical sections */
     unsigned clock_backoff;
     bool collection_due, collecting;
-    limbo *filling;
+    limbo *filling, *spare;
     limbo *oldest_sealed, *newest_sealed;
     tally nodes_visited;
     uint64_t scan_epoch;      /* the epoch that this thread is trying to end... */

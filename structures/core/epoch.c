@@ -12,7 +12,8 @@ enum {
 
 static limbo *limbo_create(thread *self)
 {
-    limbo *fresh = node_allocate(self, sizeof *fresh);
+    limbo *fresh = self->spare ? self->spare : node_allocate(self, sizeof *fresh);
+    self->spare = NULL;
     if (fresh) {
         fresh->next = NULL;
         fresh->count = 0;
@@ -24,7 +25,11 @@ static void limbo_reclaim(thread *self, limbo *batch)
 {
     for (size_t i = 0; i < batch->count; i++)
         garbage_reclaim(self, batch->items[i]);
-    node_free(self, batch, sizeof *batch);
+    /* Keeping one lets reclamation go on when no allocation succeeds. */
+    if (self->spare)
+        node_free(self, batch, sizeof *batch);
+    else
+        self->spare = batch;
 }
 
 static void enqueue(thread *self, limbo *first, limbo *last)
@@ -36,7 +41,9 @@ static void enqueue(thread *self, limbo *first, limbo *last)
 bool epoch_join(thread *self)
 {
     self->filling = limbo_create(self);
-    return self->filling != NULL;
+    if (self->filling && !(self->spare = limbo_create(self)))
+        node_free(self, self->filling, sizeof(limbo));
+    return self->spare != NULL;
 }
 
 bool epoch_seal(thread *self)
@@ -229,6 +236,9 @@ void epoch_destroy(domain *domain)
 {
     while (epoch_drain(domain))
         continue;
-    for (thread *owner = atomic_load(&domain->threads); owner; owner = owner->next)
+    for (thread *owner = atomic_load(&domain->threads); owner; owner = owner->next) {
         node_free(owner, owner->filling, sizeof(limbo));
+        if (owner->spare)
+            node_free(owner, owner->spare, sizeof(limbo));
+    }
 }
