@@ -28,7 +28,7 @@ suite-sched suite-counts: suite-%:
 suite-sched-pools:
 	@$(SUBMAKE) VARIANT=sched-pools build-instrumented $(POOLS_SUBJECTS)
 	$(RUN_SUITE) sched-pools build/sched-pools/$(if $(POOLS_SUBJECTS),one,all) \
-		--effort $(SCHED_EFFORT) --seed $(SEED) --test pct,stopped
+		--effort $(SCHED_EFFORT) --seed $(SEED) --test pct,stopped,depot
 
 $(BUILD)/obj/tests/sched/%.o: INCLUDES += -Itests
 tidy/tests/sched/%: TIDY_FLAGS += -Itests

@@ -2,7 +2,7 @@
 
 #include "core/os.h"
 
-enum { LONGEST_BACKOFF = SIZED(63, 0) };
+enum { LONGEST_BACKOFF = SIZED(63, 1) };
 
 bool clock_available(vcas_clock kind)
 {

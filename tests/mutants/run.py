@@ -18,7 +18,7 @@ NEEDED = ("Makefile", "mk", "structures", "harness", "tests")
 # Most mutants die at once, so the effort rises only for those that live.
 SEARCHES = {
     "sched": [("pct,exhaustive,stopped", 0.3), ("pct,exhaustive,stopped", 3), ("pct", 60)],
-    "sched-pools": [("pct,stopped", 0.3), ("pct,stopped", 3), ("pct", 60)],
+    "sched-pools": [("depot", 0.3), ("depot", 3)],
     "counts": [("lines", 0.3)],
 }
 

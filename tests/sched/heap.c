@@ -140,7 +140,7 @@ void heap_free(void *memory)
         return;
     header *block = (header *)memory - 1;
     if (!block->live)
-        reject("double free of a block of %zu bytes", block->size);
+        reject("double free: a block is freed that is not allocated");
     block->live = false;
     heap.live_blocks--;
     poison(memory, lines(block->size) * CACHE_LINE);

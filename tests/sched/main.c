@@ -1,6 +1,7 @@
 /* Runs the real structures under controlled schedules. */
 #include <string.h>
 
+#include "core/pool.h"
 #include "tests.h"
 
 static bool is_lock_free(const structure *table)
@@ -18,6 +19,12 @@ static bool is_vcas_btree(const structure *table)
     return strcmp(table->name, "VcasBTree") == 0;
 }
 
+/* The test uses no structure, and so runs beside only one. */
+static bool stands_for_the_pools(const structure *table)
+{
+    return pool_serves(CACHE_LINE) && is_vcas_btree(table);
+}
+
 static bool is_snap_tree(const structure *table)
 {
     return strcmp(table->name, "SnapTree") == 0;
@@ -31,6 +38,7 @@ int main(int argc, char **argv)
         {"stopped", is_lock_free, test_stopped},
         {"starved", has_wait_free_queries, test_starved},
         {"replay", NULL, test_replay},
+        {"depot", stands_for_the_pools, test_depot},
         {"examples", is_vcas_btree, test_examples},
         {"blocks", is_snap_tree, test_blocks},
         {0},

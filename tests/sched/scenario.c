@@ -7,7 +7,7 @@
 #include "check/linearize.h"
 #include "check/print.h"
 #include "check/shrink.h"
-#include "core/thread_id.h"
+#include "core/snapshot.h"
 #include "heap.h"
 #include "script.h"
 
@@ -135,6 +135,20 @@ static void forget_refused(history *h)
     h->count = count;
 }
 
+/* What a released snapshot fails to give up is freed with the camera, and so shows as no leak. */
+static void expect_all_released(const scenario *s)
+{
+    vcas_snapshot *probe;
+    if (s->on.table->snapshot_take(s->on.self, &probe) != VCAS_OK)
+        reject("cannot take a snapshot");
+    if (atomic_load(&probe->camera->domain.pauses) != s->options.plain_epochs)
+        reject("the epochs stay paused after the last release");
+    /* Without memory, a release may leave its snapshot to the next. */
+    if (atomic_load(&probe->older) && s->refusal_percent == 0)
+        reject("a released snapshot stays listed");
+    s->on.table->snapshot_release(probe);
+}
+
 static void judge(const scenario *s)
 {
     const structure *table = s->on.table;
@@ -149,6 +163,8 @@ static void judge(const scenario *s)
         played.count = 0;
         reject("not linearizable");
     }
+    if (played.snapshot_count > 0)
+        expect_all_released(s);
     table->destroy(s->on.self);
     thread_id_release();
     heap_expect_empty();

@@ -9,6 +9,18 @@
 #include "trees/map.h"
 
 extern const map_type vcas_btree_map __attribute__((weak));
+extern const map_type vcas_ct_64_map __attribute__((weak));
+extern const map_type vcas_bst_64_map __attribute__((weak));
+
+/* NULL for a structure that only inserts can fill. */
+static const map_type *loader_of(const structure *table)
+{
+    if (strcmp(table->name, "VcasBTree") == 0)
+        return &vcas_btree_map;
+    if (strcmp(table->name, "VcasCT-64") == 0)
+        return &vcas_ct_64_map;
+    return strcmp(table->name, "VcasBST-64") == 0 ? &vcas_bst_64_map : NULL;
+}
 
 /* The least of a few, which leaves out a refill of the node pool. */
 static uint64_t steps_to_take(specimen s)
@@ -41,9 +53,9 @@ void test_snapshot_cost(const trial *t)
 {
     structure_options options = {.clock = VCAS_CLOCK_COUNTER};
     uint64_t small = steps_to_take(specimen_create(t, options, is_tree(t->table) ? 1000 : 100));
-    specimen large = strcmp(t->table->name, "VcasBTree") == 0
-                         ? bulk_load(t, &vcas_btree_map, 10000000)
-                         : specimen_create(t, options, is_tree(t->table) ? 30000 : 2000);
+    const map_type *loader = loader_of(t->table);
+    specimen large = loader ? bulk_load(t, loader, 10000000)
+                            : specimen_create(t, options, is_tree(t->table) ? 30000 : 2000);
     if (small == 0 || steps_to_take(large) != small)
         reject("the cost of a snapshot depends on the size");
 }
