@@ -109,6 +109,7 @@ ALWAYS_INLINE vcas_status tree_update(simd level, thread *self, tree *tree, chan
         if (edit_is_empty(edit))
             return edit.status;
 
+        prefetch_to_write(path.parent, sizeof(inner));
         size_t count = edit_count(edit, path.leaf->node.count);
         vcas_status status;
         if (count > LEAF_PAIRS)

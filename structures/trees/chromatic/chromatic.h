@@ -12,7 +12,6 @@
 #define TREE_FIELDS _Atomic bool left_violations;
 #include "trees/chromatic/rebalance.h"
 
-#include "trees/binary/queries.h"
 #include "trees/binary/whole.h"
 
 /* The update has taken effect, so lack of memory only ends the work. The next update to rebalance
@@ -59,6 +58,5 @@ static const char *tree_validate(thread *self, tree *tree)
 }
 
 #define TREE_CLOCK VCAS_CLOCK_COUNTER
-#include "trees/map_structure.h"
 
 #endif

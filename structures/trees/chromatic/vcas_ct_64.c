@@ -2,6 +2,9 @@
 #define LEAF_CAPACITY 64
 #include "trees/chromatic/chromatic.h"
 
+#include "trees/binary/queries.h"
+#include "trees/map_structure.h"
+
 const structure vcas_ct_64 = {"VcasCT-64", "chromatic tree on the direct vCAS, 64 pairs a leaf",
                               MAP_TRAITS | BALANCED, 32, MAP_FUNCTIONS};
 
