@@ -62,6 +62,13 @@ def _script(command: list[str], tasks: list[list[str]]) -> str:
                       "esac", f'exec {shlex.join(command)} --slurm-task "$figures"', ""])
 
 
+def _output(logs: Path, pattern: str) -> str:
+    """Slurm expands % anywhere in the path, unless there is a backslash: then it expands none."""
+    if "\\" in str(logs):
+        return "--output=" + str(logs / "all.log").replace("\\", "\\\\")
+    return f"--output={str(logs).replace('%', '%%')}/{pattern}.log"
+
+
 def _by_node(run: Run, tasks: list[list[str]]) -> dict[Optional[str], list[list[str]]]:
     """A figure that has trials must go on with them on the same node."""
     records = run.records()
@@ -82,8 +89,7 @@ def submit(run: Run, request: Request, options: argparse.Namespace,
     launcher = os.environ.get("VCAS_FIGURES") or str(Path(__file__).parents[1] / "vcas-figures")
     logs = run.folder.resolve() / "logs"
     logs.mkdir(exist_ok=True)
-    # The log's name is a pattern to Slurm, so the run's name must stay out of it.
-    sbatch = ["sbatch", "--parsable", "--hold", "--nodes=1", "--export=ALL", f"--chdir={logs}",
+    sbatch = ["sbatch", "--parsable", "--hold", "--nodes=1", "--export=ALL", "--open-mode=append",
               *(f"--{name}={value}" for name in SLURM_OPTIONS if (value := getattr(options, name)))]
     jobs: list[str] = []
 
@@ -93,9 +99,9 @@ def submit(run: Run, request: Request, options: argparse.Namespace,
     try:
         for node, tasks in _by_node(run, tasks_of(request)).items():
             enqueue(["--job-name=vcas", "--exclusive", "--mem=0", f"--array=0-{len(tasks) - 1}",
-                     "--output=task-%A-%a.log", *([f"--nodelist={node}"] if node else [])],
+                     _output(logs, "task-%A-%a"), *([f"--nodelist={node}"] if node else [])],
                     [launcher, *arguments, f"--name={run.name}"], tasks)
-        enqueue(["--job-name=vcas-report", "--output=report-%j.log",
+        enqueue(["--job-name=vcas-report", _output(logs, "report-%j"),
                  f"--dependency=afterany:{':'.join(jobs)}"],
                 [launcher, f"--output={options.output}", f"--redraw={logs.parent}"], [])
         run.update_header(slurm_jobs=jobs)

@@ -6,6 +6,7 @@ Each parser takes a string or a TOML value, and raises ValueError with the cause
 import difflib
 import math
 import re
+import unicodedata
 from decimal import Decimal
 from typing import Callable, Iterable, TypeVar, Union
 
@@ -22,7 +23,7 @@ _SUFFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 
 def fold(name: str) -> str:
     """Names match whatever their letter case, `-` or `_`."""
-    return re.sub(r"[-_\s]", "", name).casefold()
+    return re.sub(r"[-_\s]", "", unicodedata.normalize("NFKC", name)).casefold()
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
@@ -36,13 +37,13 @@ def suggest(name: str, known: Iterable[str]) -> str:
 def _word(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, (str, int, float)):
         raise ValueError(f"{value!r} is not a single number or word")
-    return str(value).strip().lower()
+    return unicodedata.normalize("NFKC", str(value)).strip().lower()
 
 
 def text(value: object) -> str:
     if not isinstance(value, str) or not value.strip():
         raise ValueError(f"{value!r} is not text in quotes")
-    return " ".join(value.split())
+    return " ".join(unicodedata.normalize("NFC", value).split())
 
 
 def flag(value: object) -> bool:
@@ -121,7 +122,7 @@ def threads(least: int) -> Parser[Union[int, str]]:
 
 def keys(value: object) -> Union[int, str]:
     """A count, or "large" for the size that the scale chooses."""
-    return "large" if _word(value) == "large" else count(1, MAX_KEYS)(value)
+    return choice("large")(value) if _word(value).startswith("l") else count(1, MAX_KEYS)(value)
 
 
 def key_range(value: object) -> Union[int, str]:

@@ -138,7 +138,7 @@ def _claim(table: object) -> Claim:
 
 
 def _format(value: object) -> int:
-    if value != FORMAT:
+    if count(0, 1000)(value) != FORMAT:
         raise ValueError(f"{value!r} is not {FORMAT}, the only format that this version reads")
     return FORMAT
 
@@ -196,14 +196,19 @@ def _decode(data: bytes) -> str:
         raise ValueError(f"line {line} is not {error.encoding.upper()}; save the file as UTF-8")
 
 
-# Strings and comments come first, so that only a bare TRUE or False is changed.
-_BOOLEAN = re.compile(r"""(?s:"{3}.*?"{3}|'{3}.*?'{3})|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*"""
-                      r"|\b(true|false)\b", re.IGNORECASE)
+# What TOML forbids, though its meaning is plain: TRUE, and the no-break spaces of pasted text.
+# Strings and comments match first, and are left as they are.
+_SLIPS = re.compile(r"""(?s:"{3}.*?"{3}|'{3}.*?'{3})|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*"""
+                    r"|(\btrue\b|\bfalse\b|[^\S\n])", re.IGNORECASE)
+
+
+def _forgive(match: re.Match[str]) -> str:
+    return match[0] if not match[1] else match[1].strip().lower() or " "
 
 
 def _parse_toml(source: str) -> Json:
     try:
-        return tomllib.loads(_BOOLEAN.sub(lambda m: m[0].lower() if m[1] else m[0], source))
+        return tomllib.loads(_SLIPS.sub(_forgive, source))
     except RecursionError:
         raise ValueError("arrays or tables are nested too deeply") from None
     except tomllib.TOMLDecodeError as error:

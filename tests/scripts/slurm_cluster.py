@@ -119,6 +119,12 @@ def test_a_sweep_is_an_array_that_resumes_and_ends_in_a_report(lab, cluster):
     assert "ReqNodeList=node1" in output("scontrol", "show", "job")
 
 
+def test_a_backslash_in_the_name_is_text_too(lab, cluster):
+    lab.command("--slurm --figure list --name", r"a\b%j")
+    wait_for_jobs(lab)
+    assert "Report:" in (lab.folder / r"results/a\b%j/logs/all.log").read_text()
+
+
 def test_queued_jobs_keep_other_runners_out(lab, cluster):
     assert "sbatch failed" in lab.command("--slurm --partition absent --name r", status=1).err
     lab.command("--slurm --figure list --partition closed --name r")

@@ -39,6 +39,13 @@ def test_encodings_and_line_ends_read_the_same(tmp_path, encoding, newline):
     assert load(tmp_path, GOOD.replace("\n", newline).encode(encoding)) == load(tmp_path, GOOD)
 
 
+@pytest.mark.parametrize("old, new", [
+    (" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"), ("format = 1", 'format = "1"'),
+    ("10K", "１０Ｋ"), ("ñ", "n\N{COMBINING TILDE}"), ("at_least = 2", 'at_least = "2"')])
+def test_pasted_text_reads_the_same(tmp_path, old, new):
+    assert load(tmp_path, GOOD.replace(old, new)) == load(tmp_path, GOOD)
+
+
 def test_letter_case_does_not_matter(lab):
     plans = []
     for source in (GOOD, GOOD.upper(), GOOD.lower()):
