@@ -22,7 +22,7 @@ def overhead(kept):
     ("2k", "4.7", dict(speed={"VcasBST": 5}, cpus=144), "agrees"),
     ("2k", "4.7", dict(speed={"VcasBST": 2}, cpus=144), "differs"),
     ("2k", "4.7", dict(speed={"VcasBST": 5}), "needs a larger machine"),
-    ("2k", "1.5", dict(speed={"EpochBST": 2}), "differs"),  # about nodes, not speed
+    ("2k", "1.5", dict(speed={"EpochBST": 2}, cpus=144), "differs"),  # about nodes, not speed
     ("2d", "top", dict(speed={"VcasCT-64": 2, "KST": 3, "LFCA": 3, "VcasBTree": 3}), "agrees"),
     ("2d", "top", dict(speed={"VcasCT-64": 2, "KST": 3, "LFCA": 3, "KiWi": 3}), "differs"),
     ("2d", "top", dict(speed={"VcasCT-64": 2, "KST": 3, "LFCA": 3, "KiWi": 2}), "too noisy"),
