@@ -118,14 +118,14 @@ static bool range_by_holding(thread *self, lfca *tree, uint64_t lo, uint64_t hi,
         atomic_store(&query->phase, ABORTED);
 
     size_t count = 0;
-    base *sample = query->range.first;
-    for (base *held = sample; held; held = atomic_load(&held->next_held)) {
+    base *held = query->range.first, *sample = held;
+    do {
         atomic_store(&held->holder, NULL);
         if (collected)
             scan_base(held, lo, hi, harvest);
         if (random_next(random_of(self)) % ++count == 0)
             sample = held;
-    }
+    } while ((held = atomic_load(&held->next_held)));
     epoch_retire(self, query, sizeof *query);
     adapt_if_needed(self, tree, sample);
     return collected;
