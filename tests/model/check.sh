@@ -1,0 +1,96 @@
+#!/bin/sh
+# check.sh VERIFIER quick|long: runs the model's verifier in each configuration, and prints TAP.
+# A configuration is a list of the settings in settings.pml.
+set -u
+
+verifier=$(realpath "$1")
+settings=$(realpath "$(dirname "$0")/settings.pml")
+cd "$(dirname "$verifier")" || exit # a counterexample is left here, for `SETTINGS ./pan -r`
+count=0 status=0
+
+verify() {
+    output=$(env UPDATES=1 LOOKS=1 "$@" "$verifier" -n -m10000 -w"$hash_bits" 2>&1)
+    states=$(echo "$output" | awk '/states, stored/ { print $1 }')
+}
+
+result() {
+    count=$((count + 1))
+    if [ "$1" = 0 ]; then
+        echo "ok $count - $2"
+    else
+        echo "$output" | sed 's/^/# /'
+        echo "not ok $count - $2"
+        status=1
+    fi
+}
+
+# A search that was cut short also reports no errors.
+holds() {
+    verify "$@"
+    echo "$output" | grep -q 'errors: 0' &&
+        ! echo "$output" | grep -Eq 'not completed|too small|out of memory|MEMLIM'
+    result $? "holds in all $states states: $*"
+}
+
+# The first assertion to fail must be the one whose text contains $2.
+catches() {
+    fault=$1 assertion=$2
+    shift 2
+    verify "$@" FAULT="$(awk -v name="$fault" '$2 == name { print $3 }' "$settings")"
+    echo "$output" | grep 'assertion violated' | grep -Eq "$assertion"
+    result $? "catches $fault after $states states: $*"
+    rm -f ./*.trail
+}
+
+quick() {
+    hash_bits=20
+    freed='age\[.*!=' stale='least' unrepeatable='first==second' leaked='finished<'
+    catches READ_DOES_NOT_STAMP $stale UPDATERS=2
+    catches FAILED_CAS_DOES_NOT_STAMP "$stale|$freed" UPDATERS=2 GENERAL=1
+    catches STAMP_BEFORE_CAS $unrepeatable UPDATERS=1
+    catches RETIRE_BEFORE_STAMP "$freed" UPDATERS=1 HOLDERS=1
+    catches WALK_PASSES_EQUAL_TIME "$stale|$freed" UPDATERS=1
+    catches CAS_INSTALLS_SAME_VALUE value UPDATERS=2 GENERAL=1
+    catches CONFLICT_IGNORED $unrepeatable UPDATERS=1 OPTIMISTIC=1
+    catches RETRY_WITHOUT_TICK $unrepeatable UPDATERS=2 OPTIMISTIC=1
+    catches GRACE_OF_TWO "$freed" UPDATERS=2 HOLDERS=1
+    catches TIME_BEFORE_LISTING "$freed" UPDATERS=2 HOLDERS=1
+    catches NO_NOTE "$freed" UPDATERS=2 HOLDERS=1
+    catches NOTE_READ_BEFORE_ENTERING "$freed" UPDATERS=2 HOLDERS=1
+    catches NO_PAUSE "$freed" UPDATERS=2 HOLDERS=1 SCARCE=1
+    catches RELEASE_DOES_NOT_PASS_ON "$freed" UPDATERS=1 HOLDERS=2
+    catches KEPT_LIST_NOT_CLOSED $leaked UPDATERS=2 HOLDERS=1
+    catches NO_SECOND_SWEEP $leaked UPDATERS=1 HOLDERS=2
+
+    hash_bits=23
+    for general in 0 1; do
+        holds UPDATERS=2 GENERAL=$general
+        holds UPDATERS=2 GENERAL=$general OPTIMISTIC=1
+        holds UPDATERS=2 GENERAL=$general HOLDERS=1
+    done
+    holds UPDATERS=1 HOLDERS=2 GENERAL=1
+}
+
+long() {
+    hash_bits=25
+    for general in 0 1; do
+        holds UPDATERS=2 GENERAL=$general UPDATES=2 STEPWISE=1
+        holds UPDATERS=2 GENERAL=$general UPDATES=2 STEPWISE=1 OPTIMISTIC=1
+        holds UPDATERS=2 GENERAL=$general HOLDERS=1 STEPWISE=1
+        holds UPDATERS=2 GENERAL=$general HOLDERS=1 SCARCE=1 LOOKS=2
+    done
+    holds UPDATERS=2 HOLDERS=1 GENERAL=1 UPDATES=2
+    holds UPDATERS=1 HOLDERS=1 OPTIMISTIC=1
+    holds UPDATERS=1 HOLDERS=2 SCARCE=1
+}
+
+case ${2:-} in
+quick) quick ;;
+long) long ;;
+*)
+    echo "usage: $0 VERIFIER quick|long" >&2
+    exit 2
+    ;;
+esac
+echo "1..$count"
+exit $status
