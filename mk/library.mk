@@ -5,7 +5,8 @@ SHARED_LIBRARY := libvcas.so.$(VERSION)
 OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 
 LIBRARY_OBJECTS := $(CORE_OBJECTS) $(call objects,$(call sources,structures/api) $(addprefix structures/, \
-	trees/btree/vcas_btree.c list/vcas_list.c queue/vcas_queue.c))
+	trees/btree/vcas_btree.c trees/chromatic/vcas_ct_64.c trees/nbbst/vcas_bst_64.c \
+	list/vcas_list.c queue/vcas_queue.c))
 
 .PHONY: library
 all: library

@@ -1,10 +1,12 @@
 #include "api/map.h"
 
-extern const map_type vcas_btree_map;
+extern const map_type vcas_btree_map, vcas_ct_64_map, vcas_bst_64_map;
 
 static const map_choice trees[] = {
     [VCAS_TREE_DEFAULT] = {&vcas_btree_map, VCAS_CLOCK_OPTIMISTIC},
     [VCAS_TREE_BTREE] = {&vcas_btree_map, VCAS_CLOCK_OPTIMISTIC},
+    [VCAS_TREE_CHROMATIC] = {&vcas_ct_64_map, VCAS_CLOCK_COUNTER},
+    [VCAS_TREE_BST] = {&vcas_bst_64_map, VCAS_CLOCK_COUNTER},
 };
 
 vcas_map *map_open(vcas_camera *camera, map_choice choice, const vcas_pair *pairs, size_t count)

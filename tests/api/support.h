@@ -22,8 +22,8 @@
             VCAS_TREE_##tree                                                                       \
         }                                                                                          \
     }
-#define ON_BALANCED_TREES(test) ON_TREE(test, BTREE)
-#define ON_EVERY_TREE(test) ON_BALANCED_TREES(test)
+#define ON_BALANCED_TREES(test) ON_TREE(test, BTREE), ON_TREE(test, CHROMATIC)
+#define ON_EVERY_TREE(test) ON_BALANCED_TREES(test), ON_TREE(test, BST)
 
 static inline vcas_tree tree_of(void **state)
 {
