@@ -3,7 +3,10 @@
 from mutant import Mutant
 
 CT = "trees/chromatic/vcas_ct_64.c"
+EPOCH_BST = "baselines/epoch_bst.c"
+NBBST = "trees/nbbst/vcas_bst_64.c"
 LIST = "list/vcas_list.c"
+QUEUE = "queue/vcas_queue.c"
 
 VERSIONED_CAS = [
     Mutant("a read does not help to set the timestamp", "core/direct.h",
@@ -104,8 +107,28 @@ TREES = [
            "epoch_retire(self, record, size);", "node_free(self, record, size);", CT),
 ]
 
+OTHERS = [
+    Mutant("BST-64 leaves a removed node unmarked", "trees/nbbst/info.h",
+           "size_t i = 1; i < info->count;", "size_t i = 1; i + 1 < info->count;", NBBST),
+    Mutant("EpochBST ignores the retired lists", "baselines/epoch_bst_deletions.h",
+           "; dtime > view->time;", "; false;", EPOCH_BST),
+    Mutant("EpochBST ignores the announcements", "baselines/epoch_bst_deletions.h",
+           "if (announced &&", "if (false &&", EPOCH_BST),
+    Mutant("the list's queries do not skip marked nodes", "list/harris.h",
+           "if (likely(!is_marked(beyond)))", "", LIST),
+    Mutant("the queue's head passes its tail", "queue/michael_scott.h",
+           "bool tail_lags =", "@ false &&", QUEUE),
+]
+
 # These give right answers, and would not scale.
-SHARING = [
+COSTS = [
+    Mutant("a successor query walks on to the end", "trees/btree/queries.h",
+           "walk.wanted == 0 || depth == 0", "depth == 0", variant="counts"),
+    Mutant("the snapshot walk is quadratic", "core/direct.h", "head = head->nextv;",
+           "{ for (version *v = head; atomic_load(&v->ts) > time;) v = v->nextv; @ }",
+           variant="counts"),
+    Mutant("taking a snapshot visits the tree", "trees/map_structure.h",
+           "*snapshot = snapshot_take(", "map_size(self, NULL, &(size_t){0}); @", variant="counts"),
     Mutant("a find writes the epoch's line", "core/epoch.h",
            "atomic_load(&self->domain->epoch)", "atomic_fetch_add(&self->domain->epoch, 0)",
            variant="counts"),
@@ -113,4 +136,4 @@ SHARING = [
            "timestamp replaced =", "camera_tick(self); @", variant="counts"),
 ]
 
-MUTANTS = VERSIONED_CAS + CLOCKS + RECLAMATION + HELD_SNAPSHOTS + TREES + SHARING
+MUTANTS = VERSIONED_CAS + CLOCKS + RECLAMATION + HELD_SNAPSHOTS + TREES + OTHERS + COSTS

@@ -1,5 +1,7 @@
 """Puts each mutant into a scratch copy, and reports the check that catches it, as TAP."""
 
+from __future__ import annotations
+
 import argparse
 import re
 import shutil
@@ -19,7 +21,7 @@ NEEDED = ("Makefile", "mk", "structures", "harness", "tests")
 SEARCHES = {
     "sched": [("pct,exhaustive,stopped", 0.3), ("pct,exhaustive,stopped", 3), ("pct", 60)],
     "sched-pools": [("depot", 0.3), ("depot", 3)],
-    "counts": [("lines", 0.3)],
+    "counts": [("growth,concurrent-updates,lines", 0.3), ("snapshot-cost", 0.3)],
 }
 
 
@@ -35,7 +37,7 @@ def run(command: list[str], place: Path) -> subprocess.CompletedProcess[str]:
 def build(mutant: Mutant, place: Path) -> list[str]:
     """Returns the command that checks the mutant's subject, as it is in `place`."""
     made = run(["make", "-s", f"VARIANT={mutant.variant}", f"F=structures/{mutant.subject}",
-                "WARNINGS=-w", "build-instrumented"], place)
+                f"BUILD=build/{mutant.variant}", "WARNINGS=-w", "build-instrumented"], place)
     if made.returncode != 0:
         raise Inconclusive(f"it does not build:\n{made.stdout}")
     return [f"build/{mutant.variant}/one", "--first-failure"]
@@ -54,7 +56,7 @@ def first_failure(command: list[str], mutant: Mutant, seed: int, place: Path) ->
         output = run(command + arguments.split(), place).stdout
         check = re.search(r"^not ok \d+ - (\S+ \S+)", output, re.MULTILINE)
         if check:
-            fault = re.search(r"(?:FAULT|AddressSanitizer): (.+?)(?::| on |$)", output, re.MULTILINE)
+            fault = re.search(r"(?:FAULT|Sanitizer): (.+?)(?::| on (unknown )?address|\n)", output)
             replay = re.search(r"^Replay: \S+ (.* --case (\d+))", output, re.MULTILINE)
             case = f", case {replay[2]}" if replay else ""
             return (f"{check[1]}{case}: {fault[1] if fault else 'a crash'}",

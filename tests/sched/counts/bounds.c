@@ -12,7 +12,8 @@ typedef enum bound { ONE, H, H_PLUS_K, L_TIMES_H, M, I } bound;
 
 static const char *const bound_names[] = {"1", "h", "h + K", "L x h", "m", "i"};
 
-/* The query asks for `few` on a small structure and on a large one, then for `many`. */
+/* The query asks for `few` on a small structure and on a large one. Then, unless that is 0, it asks
+ * for `many` / 8 and for `many`. */
 typedef struct claim {
     unsigned families;
     const char *name;
@@ -22,7 +23,7 @@ typedef struct claim {
 } claim;
 
 static const claim claims[] = {
-    {TREE, "succ", OP_SUCC, H, 1, 1},
+    {TREE, "succ", OP_SUCC, H, 1, 0},
     {TREE, "multisearch", OP_MULTISEARCH, L_TIMES_H, 4, 32},
     {TREE, "range", OP_RANGE, H_PLUS_K, 4, LONGEST_ANSWER},
     {TREE, "height", OP_HEIGHT, M, 0, 0},
@@ -98,9 +99,13 @@ void test_growth(const trial *t)
         if (!concerns(c, t->table))
             continue;
         double base = steps_per_bound(&small, c, c->few);
-        if (steps_per_bound(&large, c, c->few) > slack * base ||
-            (c->many != c->few && steps_per_bound(&large, c, c->many) > slack * base))
-            reject("%s grows faster than %s", c->name, bound_names[c->bound]);
+        if (steps_per_bound(&large, c, c->few) > slack * base)
+            reject("with the size, %s grows faster than %s", c->name, bound_names[c->bound]);
+        if (c->many == 0)
+            continue;
+        base = steps_per_bound(&large, c, c->many / 8);
+        if (steps_per_bound(&large, c, c->many) > slack * base)
+            reject("with its answer, %s grows faster than %s", c->name, bound_names[c->bound]);
     }
 }
 
