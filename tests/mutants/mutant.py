@@ -25,7 +25,8 @@ class Mutant:
                 raise StaleMutant(f"there is no structures/{path}")
         text = (root / "structures" / self.path).read_text()
         pattern = r"\s*".join(map(re.escape, re.findall(r"\w+|\S", self.old)))
-        text, count = re.subn(pattern, lambda found: self.new.replace("@", found[0]), text)
-        if count != 1:
-            raise StaleMutant(f"structures/{self.path} has {self.old!r} {count} times, not once")
-        return text
+        found = list(re.finditer(pattern, text))
+        if len(found) != 1:
+            raise StaleMutant(f"structures/{self.path} has {self.old!r} {len(found)} times")
+        start, end = found[0].span()
+        return text[:start] + self.new.replace("@", text[start:end]) + text[end:]

@@ -49,6 +49,10 @@ def copy(source: Path, target: Path, names: tuple[str, ...]) -> None:
     subprocess.run(["cp", "-a", *names, str(target)], cwd=source, check=True)
 
 
+def schedule_in(report: str) -> list[str]:
+    return re.findall(r"^(?:  thread \d+ runs|Schedule) .*", report, re.MULTILINE)
+
+
 def first_failure(command: list[str], mutant: Mutant, seed: int, place: Path) -> tuple[str, str]:
     """Returns a description of the failure, and the arguments that repeat it."""
     for tests, effort in SEARCHES[mutant.variant]:
@@ -58,6 +62,10 @@ def first_failure(command: list[str], mutant: Mutant, seed: int, place: Path) ->
         if check:
             fault = re.search(r"(?:FAULT|Sanitizer): (.+?)(?::| on (unknown )?address|\n)", output)
             replay = re.search(r"^Replay: \S+ (.* --case (\d+))", output, re.MULTILINE)
+            if replay:
+                again = run(command + replay[1].split(), place).stdout
+                if schedule_in(again) != schedule_in(output):
+                    raise Inconclusive(f"its failure does not replay: {replay[1]}")
             case = f", case {replay[2]}" if replay else ""
             return (f"{check[1]}{case}: {fault[1] if fault else 'a crash'}",
                     replay[1] if replay else arguments)

@@ -1,4 +1,6 @@
 /* The progress checks must fail where there is no progress. Each example wraps a sound map. */
+#include <stdatomic.h>
+
 #include "step.h"
 #include "tests.h"
 
@@ -6,12 +8,11 @@ static const structure *sound;
 
 static vcas_status insert_with_lock(void *self, uint64_t key, uint64_t value)
 {
-    static bool locked;
-    while (locked)
+    static atomic_bool locked;
+    while (atomic_exchange(&locked, true))
         sched_wait();
-    locked = true;
     vcas_status status = sound->insert(self, key, value);
-    locked = false;
+    atomic_store(&locked, false);
     return status;
 }
 

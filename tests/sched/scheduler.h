@@ -23,9 +23,9 @@ typedef struct policy {
 
 typedef void thread_body(void *context, unsigned thread);
 
-/* Runs the threads to their ends, or fails if they take too many steps. Each has its own
+/* Runs `count` threads to their ends, or fails if they take too many steps. Each has its own
  * this_thread_id, and gives its number back as a real thread does. */
-void sched_run(policy *policy, unsigned threads, thread_body *body, void *context);
+void sched_run(policy *policy, unsigned count, thread_body *body, void *context);
 
 /* NOBODY outside sched_run, where steps are counted but never switch. */
 unsigned sched_current(void);

@@ -102,7 +102,7 @@ static void draw_operations(scenario *s, generator *g, shape shape, const operat
             shift(generate_operation(g, &s->script, s->threads), base);
     }
 
-    unsigned role[MAX_THREADS], length[MAX_THREADS];
+    unsigned role[MAX_THREADS] = {0}, length[MAX_THREADS] = {0};
     for (unsigned t = 0; t < s->threads; t++) {
         role[t] = PICK(&s->random, roles);
         length[t] =

@@ -41,12 +41,12 @@ static void update(contest *c, uint64_t key)
 {
     const structure *table = c->on.table;
     uint64_t value;
-    if (is_queue(table) && key % 2)
+    if (!is_queue(table)) {
+        if (table->insert(c->on.self, key, key) != VCAS_OK)
+            table->remove(c->on.self, key, &value);
+    } else if (key % 2 || table->dequeue(c->on.self, &value) != VCAS_OK) {
         table->enqueue(c->on.self, key);
-    else if (is_queue(table) && table->dequeue(c->on.self, &value) != VCAS_OK)
-        table->enqueue(c->on.self, key);
-    else if (!is_queue(table) && table->insert(c->on.self, key, key) != VCAS_OK)
-        table->remove(c->on.self, key, &value);
+    }
 }
 
 static void compete(void *context, unsigned thread)

@@ -1,3 +1,4 @@
+/* Prefilled structures, and operations on them that the tracer sees. */
 #include <stdlib.h>
 
 #include "common/errors.h"
