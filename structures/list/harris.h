@@ -72,9 +72,9 @@ typedef struct window {
     node *beyond;    /* what its link held */
 } window;
 
-ALWAYS_INLINE window search(const thread *self, tree *list, uint64_t key)
+ALWAYS_INLINE window search(const thread *self, tree *tree, uint64_t key)
 {
-    window at = {.link = &list->first};
+    window at = {.link = &tree->first};
     at.first = link_read(self, at.link);
     for (at.right = at.first; at.right; at.right = unmarked(at.beyond)) {
         at.beyond = link_read(self, &at.right->next);
@@ -109,7 +109,7 @@ static vcas_status splice_out(thread *self, window at)
 }
 
 /* Marks the right node with a link to `next`, and splices it out. */
-static vcas_status drop(thread *self, tree *list, window at, node *next)
+static vcas_status drop(thread *self, tree *tree, window at, node *next)
 {
     swing bypass;
     if (unlikely(!link_aim(self, &bypass, at.link, at.right, next)))
@@ -121,43 +121,43 @@ static vcas_status drop(thread *self, tree *list, window at, node *next)
         node_retire(self, at.right);
     } else {
         /* Leaving no marked node behind bounds their number by that of the threads. */
-        while (splice_out(self, search(self, list, at.right->pair.key)) == VCAS_MISMATCH)
+        while (splice_out(self, search(self, tree, at.right->pair.key)) == VCAS_MISMATCH)
             continue;
     }
     return status;
 }
 
-static vcas_status apply(thread *self, tree *list, window at, edit edit, vcas_pair pair)
+static vcas_status apply(thread *self, tree *tree, window at, edit edit, vcas_pair pair)
 {
     node *next = edit.drops ? at.beyond : at.right;
     if (edit.adds && !(next = node_create(self, pair, next)))
         return VCAS_NO_MEMORY;
     vcas_status status =
-        edit.drops ? drop(self, list, at, next) : link_cas(self, at.link, at.right, next);
+        edit.drops ? drop(self, tree, at, next) : link_cas(self, at.link, at.right, next);
     if (status != VCAS_OK && edit.adds)
         node_destroy(self, next);
     return status;
 }
 
-ALWAYS_INLINE vcas_status tree_update(simd level, thread *self, tree *list, change *change)
+ALWAYS_INLINE vcas_status tree_update(simd level, thread *self, tree *tree, change *change)
 {
     for (;;) {
-        window at = search(self, list, change->pair.key);
+        window at = search(self, tree, change->pair.key);
         edit edit = at.right ? pairs_plan(level, &at.right->pair, 1, 1, change)
                              : pairs_plan(level, NULL, 0, 1, change);
         if (edit_is_empty(edit))
             return edit.status;
         vcas_status status = splice_out(self, at);
         if (status == VCAS_OK)
-            status = apply(self, list, at, edit, change->pair);
+            status = apply(self, tree, at, edit, change->pair);
         if (status != VCAS_MISMATCH)
             return status == VCAS_OK ? edit.status : status;
     }
 }
 
-ALWAYS_INLINE bool tree_find(simd level, thread *self, tree *list, uint64_t key, uint64_t *value)
+ALWAYS_INLINE bool tree_find(simd level, thread *self, tree *tree, uint64_t key, uint64_t *value)
 {
-    const node *right = search(self, list, key).right;
+    const node *right = search(self, tree, key).right;
     return right && pairs_find(level, &right->pair, 1, 1, key, value);
 }
 
@@ -173,12 +173,12 @@ ALWAYS_INLINE const node *get_next(view *view, node **next)
     return NULL;
 }
 
-ALWAYS_INLINE vcas_status tree_walk(simd level, view *view, tree *list, walk walk)
+ALWAYS_INLINE vcas_status tree_walk(simd level, view *view, tree *tree, walk walk)
 {
     (void)level;
     if (walk.backward)
         return VCAS_UNSUPPORTED;
-    node *next = link_read_at(view, &list->first);
+    node *next = link_read_at(view, &tree->first);
     for (const node *at; (at = get_next(view, &next)) && at->pair.key <= walk.hi;) {
         if (at->pair.key >= walk.lo && walk.visit(walk.context, &at->pair, 1) == 0)
             break;
@@ -187,7 +187,7 @@ ALWAYS_INLINE vcas_status tree_walk(simd level, view *view, tree *list, walk wal
 }
 
 /* One pass over the list serves a group of keys, taken in ascending order. */
-static void search_group(view *view, tree *list, const uint64_t *keys, size_t count,
+static void search_group(view *view, tree *tree, const uint64_t *keys, size_t count,
                          uint64_t *values, bool *found)
 {
     size_t order[SEARCH_GROUP];
@@ -197,7 +197,7 @@ static void search_group(view *view, tree *list, const uint64_t *keys, size_t co
             order[place] = order[place - 1];
         order[place] = i;
     }
-    node *next = link_read_at(view, &list->first);
+    node *next = link_read_at(view, &tree->first);
     const node *at = get_next(view, &next);
     for (size_t rank = 0; rank < count; rank++) {
         size_t i = order[rank];
@@ -209,19 +209,19 @@ static void search_group(view *view, tree *list, const uint64_t *keys, size_t co
     }
 }
 
-ALWAYS_INLINE void tree_multisearch(simd level, view *view, tree *list, const uint64_t *keys,
+ALWAYS_INLINE void tree_multisearch(simd level, view *view, tree *tree, const uint64_t *keys,
                                     size_t count, uint64_t *values, bool *found)
 {
     (void)level;
     for (size_t start = 0; start < count; start += SEARCH_GROUP)
-        search_group(view, list, keys + start, min_size(count - start, SEARCH_GROUP),
+        search_group(view, tree, keys + start, min_size(count - start, SEARCH_GROUP),
                      values + start, found + start);
 }
 
 /* The head counts as a node. */
-static vcas_status tree_height(view *view, tree *list, size_t *height)
+static vcas_status tree_height(view *view, tree *tree, size_t *height)
 {
-    node *next = link_read_at(view, &list->first);
+    node *next = link_read_at(view, &tree->first);
     for (*height = 1; get_next(view, &next);)
         ++*height;
     return VCAS_OK;
@@ -236,26 +236,26 @@ static void free_from(thread *self, node *first)
     }
 }
 
-static void tree_free(thread *self, tree *list)
+static void tree_free(thread *self, tree *tree)
 {
-    free_from(self, link_read(self, &list->first));
-    link_free(self, &list->first);
+    free_from(self, link_read(self, &tree->first));
+    link_free(self, &tree->first);
 }
 
-static bool tree_build(thread *self, tree *list, const vcas_pair *pairs, size_t count)
+static bool tree_build(thread *self, tree *tree, const vcas_pair *pairs, size_t count)
 {
     node *first = NULL;
     for (node *fresh; count > 0 && (fresh = node_create(self, pairs[count - 1], first)); count--)
         first = fresh;
-    if (count == 0 && link_init(self, &list->first, first))
+    if (count == 0 && link_init(self, &tree->first, first))
         return true;
     free_from(self, first);
     return false;
 }
 
-static const char *tree_validate(thread *self, tree *list)
+static const char *tree_validate(thread *self, tree *tree)
 {
-    void *next = link_read(self, &list->first);
+    void *next = link_read(self, &tree->first);
     if (is_marked(next))
         return "the head is marked";
     for (node *at = next; at; at = unmarked(next)) {

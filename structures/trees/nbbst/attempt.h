@@ -50,10 +50,12 @@ OUT_OF_LINE static vcas_status prepare_prune(attempt *attempt, path path, uint64
         return VCAS_MISMATCH;
 
     node *sibling = link_read(self, &path.parent->children[!side_of(path.parent, key)]);
-    node *fresh = sibling;
+    node *fresh;
     if (is_leaf(sibling)) {
         fresh = draft_leaf(&attempt->draft, as_leaf(sibling)->pairs, sibling->count, 1);
-    } else if (LINK_VERSIONED) {
+    } else if (!LINK_VERSIONED) {
+        fresh = sibling;
+    } else {
         inner *original = as_inner(sibling);
         if (!observe(self, &original->update, &claims[count++]))
             return VCAS_MISMATCH;
