@@ -17,20 +17,20 @@ enum { FIRST_PAIRS = SIZED(256, 4) };
 typedef struct harvest {
     vcas_pair *pairs;
     size_t count, capacity;
-    bool out_of_memory;
+    bool on_heap, out_of_memory;
 } harvest;
 
 static inline void harvest_add(void *context, vcas_pair pair)
 {
     harvest *found = context;
     if (unlikely(found->count == found->capacity)) {
-        vcas_pair *larger =
-            array_double(found->pairs, found->count * sizeof pair, found->capacity > FIRST_PAIRS);
+        vcas_pair *larger = array_double(found->pairs, found->count * sizeof pair, found->on_heap);
         found->out_of_memory |= !larger;
         if (!larger)
             return;
         found->pairs = larger;
         found->capacity *= 2;
+        found->on_heap = true;
     }
     found->pairs[found->count++] = pair;
 }
@@ -84,12 +84,12 @@ ALWAYS_INLINE vcas_status tree_walk(simd level, view *view, tree *tree, walk wal
 {
     (void)level;
     vcas_pair first[FIRST_PAIRS];
-    harvest found = {first, 0, FIRST_PAIRS, false};
+    harvest found = {.pairs = first, .capacity = FIRST_PAIRS};
     view->time = camera_tick(view->thread);
     for (;; found.count = 0) {
         harvest_tree(view, tree, walk, &found);
         size_t live = found.count;
-        uint64_t covered = live == walk.wanted ? found.pairs[live - 1].key : walk.hi;
+        uint64_t covered = live > 0 && live == walk.wanted ? found.pairs[live - 1].key : walk.hi;
         visit_deleted(view, walk.lo, covered, harvest_add, &found);
         if (found.out_of_memory)
             break;
@@ -98,7 +98,7 @@ ALWAYS_INLINE vcas_status tree_walk(simd level, view *view, tree *tree, walk wal
             break;
         walk.lo = covered + 1;
     }
-    if (found.capacity > FIRST_PAIRS)
+    if (found.on_heap)
         free(found.pairs);
     return found.out_of_memory ? VCAS_NO_MEMORY : VCAS_OK;
 }

@@ -155,11 +155,19 @@ static inline void node_retire(thread *self, node *old)
     link_retire_node(self, old, node_size(old));
 }
 
+/* Asks for an inner node, or for a leaf up to its first pair, which can lie in a second line. */
+ALWAYS_INLINE void node_prefetch(const void *node)
+{
+    prefetch(node, 1);
+    if (!BATCHED && CACHE_LINE % leaf_size(1) != 0)
+        prefetch((const void *)((uintptr_t)node + leaf_size(1) - 1), 1);
+}
+
 /* Asks for all the lines of a leaf at once, where a search would miss twice in a row. */
 ALWAYS_INLINE void leaf_prefetch(const leaf *leaf)
 {
-    size_t size = leaf_size(leaf->node.count);
-    for (size_t offset = CACHE_LINE; BATCHED && offset < size; offset += CACHE_LINE)
+    size_t size = BATCHED ? leaf_size(leaf->node.count) : 0;
+    for (size_t offset = CACHE_LINE; offset < size; offset += CACHE_LINE)
         __builtin_prefetch((const char *)leaf + offset);
 }
 
@@ -182,6 +190,8 @@ ALWAYS_INLINE path search(thread *self, tree *tree, uint64_t key)
         grandparent = parent;
         parent = as_inner(current);
         current = link_read(self, link_toward(parent, key));
+        if (!BATCHED)
+            node_prefetch(current);
     }
     leaf_prefetch(as_leaf(current));
     return (path){grandparent, parent, as_leaf(current)};

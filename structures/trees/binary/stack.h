@@ -7,12 +7,15 @@
 
 #include "trees/binary/node.h"
 
-enum { STACK_FRAMES = SIZED(64, 4) };
+enum { STACK_FRAMES = SIZED(256, 4) };
 
-/* A node whose second child is still to be visited. */
+/* A link that is still to be followed. */
 typedef struct frame {
-    inner *parent;
-    uint64_t depth; /* in whatever the traversal counts */
+    node_link *link;
+    union {
+        uint64_t depth; /* of the link's node, in whatever the traversal counts */
+        leaf *leaf;     /* for a cursor: where the link leads, if it has looked ahead */
+    };
 } frame;
 
 typedef struct stack {
@@ -26,6 +29,7 @@ OUT_OF_LINE static void *array_double(void *items, size_t size, bool on_heap)
 {
     if (on_heap)
         return realloc(items, 2 * size);
+    /* NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): a full array is not empty */
     void *larger = malloc(2 * size);
     return larger ? memcpy(larger, items, size) : NULL;
 }

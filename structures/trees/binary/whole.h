@@ -81,31 +81,34 @@ static const char *check_order(node *top, uint64_t lo, uint64_t hi)
                : "a leaf's keys are out of order or outside its limits";
 }
 
+static inline inner *owner_of(node_link *right_link)
+{
+    return (inner *)((char *)(right_link - RIGHT) - offsetof(inner, children));
+}
+
 /* Checks the order of all keys, and shows each node to `inspect`, parents first. */
 static const char *validate_nodes(thread *self, tree *tree, inspector *inspect, void *context)
 {
     frame frames[STACK_FRAMES];
     stack pending = stack_over(frames);
-    frame above = {&tree->entry, 0};
+    stack_push(&pending, (frame){root_link(tree), {0}});
     const char *fault = NULL;
-    uint64_t lo = 0;
-    for (side side = RIGHT; !fault;) {
-        node *current = link_read(self, &above.parent->children[side]);
-        uint64_t hi =
-            pending.count ? pending.frames[pending.count - 1].parent->key - 1 : UINT64_MAX;
-        uint64_t weight = above.depth + current->weight;
-        if ((fault = check_order(current, lo, hi)) ||
-            (fault = inspect(tree, above.parent, current, weight, context)))
-            break;
-        side = is_leaf(current) ? RIGHT : LEFT;
-        if (side == LEFT) {
-            above = (frame){as_inner(current), weight};
-            fault = stack_push(&pending, above) ? NULL : "there is no memory to validate with";
-        } else if (pending.count > 0) {
-            above = stack_pop(&pending);
-            lo = above.parent->key;
-        } else {
-            break;
+    while (!fault && pending.count > 0) {
+        frame above = stack_pop(&pending);
+        inner *parent = owner_of(above.link);
+        uint64_t lo = parent->key, hi = UINT64_MAX, weight = above.depth;
+        if (pending.count > 0)
+            hi = owner_of(pending.frames[pending.count - 1].link)->key - 1;
+        for (node_link *link = above.link; !fault; link = &parent->children[LEFT]) {
+            node *current = link_read(self, link);
+            weight += current->weight;
+            if ((fault = check_order(current, lo, hi)) ||
+                (fault = inspect(tree, parent, current, weight, context)) || is_leaf(current))
+                break;
+            parent = as_inner(current);
+            hi = parent->key - 1;
+            if (!stack_push(&pending, (frame){&parent->children[RIGHT], {weight}}))
+                fault = "there is no memory to validate with";
         }
     }
     stack_free(&pending);
