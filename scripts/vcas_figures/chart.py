@@ -9,7 +9,7 @@ from .batches import group_by
 from .dataset import Dataset
 from .describe import FIELDS, describe_fields, describe_machine, field_value, varying_fields
 from .metrics import METRICS
-from .model import Point
+from .model import Figure, Point
 from .style import Style
 from .values import plural, show_count, split_variant
 
@@ -83,9 +83,9 @@ class Chart:
         return list(panel.ticks).index(mark.x) + 0.8 * across
 
 
-def _axis(data: Dataset) -> str:
+def _axis(figure: Figure) -> str:
     """When overrides leave one value on the figure's own axis, a swept list takes its place."""
-    x, swept = data.figure.plot.x, varying_fields(data.figure.points)
+    x, swept = figure.plot.x, varying_fields(figure.points)
     if x in ("threads", "rqsize", "keys") and x not in swept and len(swept) == 1:
         return swept[0]
     return x
@@ -100,11 +100,13 @@ def _x(point: Point, axis: str) -> X:
     return "none" if value is None else value
 
 
-def _panel_fields(points: list[Point], axis: str) -> list[str]:
-    """Whatever still varies at one x gets a panel for each of its values."""
-    at_x = group_by(points, lambda point: None if axis == "time" else _x(point, axis))
+def points_by_panel(figure: Figure) -> dict[str, list[Point]]:
+    """Whatever still varies at one x gets a panel for each of its values. The keys are titles."""
+    axis = _axis(figure)
+    at_x = group_by(figure.points, lambda point: None if axis == "time" else _x(point, axis))
     varying = {name for group in at_x.values() for name in varying_fields(group)}
-    return [name for name in FIELDS if name in varying]
+    split = [name for name in FIELDS if name in varying]
+    return group_by(figure.points, lambda point: describe_fields(point, split))
 
 
 def _marks_over_time(data: Dataset, point: Point) -> list[Mark]:
@@ -173,13 +175,16 @@ def _names(labels: Iterable[str]) -> str:
     return ", ".join(dict.fromkeys(labels))
 
 
-def _caveats(data: Dataset) -> list[str]:
+def caveats(data: Dataset) -> list[str]:
     figure = data.figure
     lines = [f"Left out: {_names(each.label for each in group)} ({reason})."
              for reason, group in group_by(figure.omissions, lambda each: each.reason).items()]
     measured = [point for point in figure.points if data.trials(point)]
     if silent := _names(p.label for p in measured if not data.samples(p, figure.plot.y)):
         lines.append(f"Left out: {silent} (reported no {METRICS[figure.plot.y].title.lower()}).")
+    if starved := _names(point.label for point in measured if figure.plot.log_y
+                         and set(data.samples(point, figure.plot.y).values()) == {0}):
+        lines.append(f"{starved} measured 0 at some points, which a log axis cannot show.")
     if failures := data.failures():
         lines.append(f"Not plotted: {plural(len(failures), 'failed trial')} of "
                      f"{_names(point.label for point, _ in failures)}.")
@@ -212,16 +217,14 @@ def _caption(data: Dataset, chart: Chart) -> list[str]:
         keys.append("Twins: " + _names(each.twin for each in figure.series if each.twin) + ".")
     if any(not curve.style.from_paper for curve in chart.curves()):
         keys.append("† Not from the paper.")
-    return list(filter(None, [method, " ".join(keys + figure.notes), *_caveats(data)]))
+    return list(filter(None, [method, " ".join(keys + figure.notes), *caveats(data)]))
 
 
 def make_chart(data: Dataset, styles: dict[str, Style]) -> Chart:
-    figure, axis = data.figure, _axis(data)
-    split = _panel_fields(figure.points, axis)
+    figure, axis = data.figure, _axis(data.figure)
     own_styles = _styles(data, styles)
-    panels = [_panel(data, describe_fields(points[0], split), points, axis, own_styles)
-              for points in group_by(figure.points, lambda point: tuple(
-                  field_value(point, name) for name in split)).values()]
+    panels = [_panel(data, title, points, axis, own_styles)
+              for title, points in points_by_panel(figure).items()]
     xs = {x for panel in panels for x in panel.ticks}
     bars = axis != "time" and (len(xs) < 2 or any(isinstance(x, str) for x in xs))
     numbers = [x for x in xs if not isinstance(x, str)]

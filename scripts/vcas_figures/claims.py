@@ -45,7 +45,8 @@ class Judgement:
     @property
     def ours(self) -> list[str]:
         """The lowest and the highest finding, as the paper gives its ranges."""
-        shown = sorted(self.findings, key=lambda each: _shown(self.claim, each.estimate.value))
+        shown = sorted(self.findings, key=lambda each: (
+            _shown(self.claim, each.estimate.value), each.estimate.high))
         return list(dict.fromkeys(self.show(each) for each in shown[:1] + shown[-1:]))
 
 

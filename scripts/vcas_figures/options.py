@@ -7,7 +7,7 @@ from typing import Any, Callable, NoReturn
 from . import values
 from .errors import UsageError
 from .store import check_name
-from .sweep import MAX_POINTS, SCALES
+from .sweep import LIMITS, SCALES
 from .workload import DIMENSIONS, MAX_FILE_BYTES, SETTINGS
 
 OVERRIDES = {
@@ -30,7 +30,7 @@ _EXAMPLES = f"""examples:
   %(prog)s --plugin mytree.so --figure 2a,2h --name mytree
 
 The same command resumes an unfinished run.
-A workload file may have {MAX_FILE_BYTES // 1024} KiB, and a sweep {MAX_POINTS:,} points.
+A workload file may have {MAX_FILE_BYTES // 1024} KiB, and a sweep {LIMITS["points"]:,} points.
 Exit status: 0 success, 1 a failed trial or run, 2 wrong usage."""
 
 

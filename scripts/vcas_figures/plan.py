@@ -105,7 +105,7 @@ def _figure(workload: Workload, request: Request, bench: Bench, origin: str) -> 
     series = _choose_series(own, request, bench)
     settings = sweep.settings_of(workload, request.overrides, request.scale, bench.cpus,
                                  "scan" if kind == "queue" else "range")
-    sweep.check_size(len(settings) * len(series), workload.path)
+    sweep.check_limit(len(settings) * len(series), "points", workload.path)
 
     twins = {each.twin for each in series}
     points, omissions = [], []
@@ -135,11 +135,13 @@ def _figure(workload: Workload, request: Request, bench: Bench, origin: str) -> 
 
 def figures(request: Request, bench: Bench, origin: str) -> list[Figure]:
     planned: list[Figure] = []
-    points: set[Point] = set()
+    trials: dict[Point, int] = {}
     for workload in request.workloads:
-        planned.append(_figure(workload, request, bench, origin))
-        points.update(planned[-1].points)
-        sweep.check_size(len(points), "the figures together")
+        figure = _figure(workload, request, bench, origin)
+        planned.append(figure)
+        trials.update(dict.fromkeys(figure.points, figure.trials))
+        sweep.check_limit(len(trials), "points", "the figures together")
+        sweep.check_limit(sum(trials.values()), "trials", "the figures together")
     return planned
 
 

@@ -15,6 +15,7 @@ from .chart import Chart, Curve, Mark, Panel
 # The layout is in inches, and by hand: matplotlib's own takes longer than the drawing.
 _LEFT, _GAP, _HEADER, _PANEL_HEIGHT, _BELOW_AXES, _CAPTION_LINE = 0.8, 0.2, 0.72, 3.0, 0.6, 0.15
 _COLUMNS = 3
+_MOST_TICKS = 10
 _DASHES = ("-", "--", ":", "-.")
 _HATCHES = ("", "////", "xxxx", "----")
 _GREY = "#555555"
@@ -22,8 +23,9 @@ _GREY = "#555555"
 _STYLE = {
     "font.size": 9.5, "axes.spines.top": False, "axes.spines.right": False, "axes.axisbelow": True,
     "grid.color": "#e2e2e2", "legend.frameon": False, "legend.fontsize": 9, "savefig.dpi": 130,
+    "legend.handlelength": 2.8,
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
-    "svg.fonttype": "none", "font.sans-serif": ["DejaVu Sans"],
+    "svg.fonttype": "none", "font.sans-serif": ["DejaVu Sans", "Verdana"],
     "svg.hashsalt": "vcas",  # with no dates, equal results give equal files
 }
 _NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
@@ -66,9 +68,10 @@ def _draw_bars(axes: Any, chart: Chart, panel: Panel, curve: Curve, limit: float
     narrow = len(panel.ticks) * len(chart.curves()) > 12
     for x, y, up, mark in zip(xs, ys, errors[1], curve.marks):
         if mark.over_twin:
-            axes.annotate(f"{mark.over_twin.value:.2f}", (x, min(y + up, limit)), xytext=(0, 2),
+            axes.annotate(f"{mark.over_twin.value:.2f}", (x, min(y + up, limit)), xytext=(0, 4),
                           textcoords="offset points", ha="center", va="bottom", fontsize=7.5,
-                          rotation=90 if narrow else 0)
+                          rotation=90 if narrow else 0,
+                          bbox={"facecolor": "white", "linewidth": 0, "pad": 1})
     return bars[0]
 
 
@@ -104,9 +107,12 @@ def _label_x(axes: Any, chart: Chart, panel: Panel) -> None:
                              rotation=25, ha="right", rotation_mode="anchor")
         return
     axes.set_xlabel(chart.x_title)
-    if panel.ticks:
-        axes.set_xticks(list(range(len(panel.ticks)) if chart.bars else panel.ticks))
-        axes.set_xticklabels(panel.ticks.values(), fontsize=8.5 if chart.bars else None)
+    if chart.bars:
+        slant = {"rotation": 20} if len("".join(panel.ticks.values())) > 48 else {}
+        axes.set_xticks(range(len(panel.ticks)), [*panel.ticks.values()], fontsize=8.5, **slant)
+    elif panel.ticks:
+        step = math.ceil(len(panel.ticks) / _MOST_TICKS)
+        axes.set_xticks([*panel.ticks][::step], [*panel.ticks.values()][::step])
 
 
 def _draw_panel(axes: Any, chart: Chart, panel: Panel) -> dict[str, Any]:
@@ -139,7 +145,7 @@ def _compose(chart: Chart) -> Figure:
     title_room = 0.22 if count > 1 else 0
     row_height = title_room + _PANEL_HEIGHT + _BELOW_AXES
     legend_left = _LEFT + columns * (panel_width + _GAP) - _GAP / 2
-    width = legend_left + max([1.5] + [0.65 + 0.075 * len(curve.legend) for curve in curves])
+    width = legend_left + max([1.5] + [0.75 + 0.075 * len(curve.legend) for curve in curves])
     caption = [line for text in chart.caption for line in textwrap.wrap(text, int(width * 17))]
     height = _HEADER + rows * row_height + len(caption) * _CAPTION_LINE + 0.08
 

@@ -18,8 +18,8 @@ _PR_SET_PDEATHSIG = 1
 _INTERRUPTS = (-signal.SIGINT, -signal.SIGTERM, -signal.SIGHUP)
 
 
-def _die_with_parent() -> None:
-    """After kill -9 of the runner, an orphan would disturb the trials of the resumed run."""
+def die_with_parent() -> None:
+    """After kill -9 of the runner, an orphan would disturb the resumed run, or hold its lock."""
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
@@ -51,7 +51,7 @@ class Process:
         # In its own session, so that Ctrl-C reaches only us and fails no trial.
         self._child = subprocess.Popen(
             _command(bench, batch, timeout), stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE, start_new_session=True, preexec_fn=_die_with_parent)
+            stderr=subprocess.PIPE, start_new_session=True, preexec_fn=die_with_parent)
         assert self._child.stdin
         # It reads the whole plan before it runs any, or else it has ended and `ending` says why.
         with contextlib.suppress(BrokenPipeError), self._child.stdin as plan:

@@ -2,6 +2,7 @@
 
 import base64
 import os
+import signal
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -16,16 +17,23 @@ from rich.table import Table
 from rich.text import Text
 
 from . import export, plot
-from .chart import Chart, make_chart
+from .batches import group_by
+from .chart import Chart, caveats, make_chart
 from .claims import Judgement, Verdict, judge
 from .dataset import Dataset, load_datasets
 from .describe import describe_fields, describe_machine, describe_point, varying_fields
 from .metrics import LATENCIES, METRICS
+from .process import die_with_parent
 from .store import Run, write_whole
 from .style import assign_styles
 from .values import plural, show_number, split_variant
 
 _COLOURS = {Verdict.AGREES: "green", Verdict.DIFFERS: "red", Verdict.NOISY: "yellow"}
+
+
+def _start_worker() -> None:
+    die_with_parent()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
 
 
 @dataclass(frozen=True)
@@ -79,7 +87,7 @@ class Report:
         self.folder.mkdir(parents=True, exist_ok=True)
         charts = [section.chart for section in self.sections]
         workers = max(1, min(len(charts), len(os.sched_getaffinity(0)), 8))
-        with ProcessPoolExecutor(workers, get_context("fork")) as pool:
+        with ProcessPoolExecutor(workers, get_context("fork"), _start_worker) as pool:
             list(pool.map(plot.draw, charts, repeat(self.folder)))
         for section in self.sections:
             export.write_csv(section.chart, section.data, self.folder)
@@ -116,10 +124,10 @@ class Report:
             console.print(table, soft_wrap=False)
         if tally := self.tally():
             console.print("Claims: " + ", ".join(f"{n} {each.value}" for each, n in tally.items()))
-        for section in (each for each in self.sections if each.chart.id in ids):
-            for line in section.chart.caption:
-                if line.startswith(("Left out", "Not plotted", "Unfinished")):
-                    console.print(f"Figure {section.chart.id}: {line}")
+        remarks = [(line, each.chart.id) for each in self.sections if each.chart.id in ids
+                   for line in each.data.figure.notes + caveats(each.data)]
+        for line, places in group_by(remarks, lambda remark: remark[0]).items():
+            console.print(f"In {', '.join(figure for _, figure in places)}: {line}")
         for place in self.records.damaged:
             console.print(f"Skipped a line that is not a trial: {place}")
         console.print(f"Results: {self.run.folder}\nReport:  {self.folder / 'report.html'} "

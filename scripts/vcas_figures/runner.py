@@ -80,13 +80,13 @@ class Runner:
         self._meter.end(trial)
 
     def _run_batch(self, batch: Batch) -> None:
-        costs = batch.costs(cpus=1)
+        # Any trial may need a fresh prefill, and a list's or a plugin's can be slow.
+        patience = 3 * self._timeout + 100 * max(batch.costs(cpus=1))
         invalid = False
         with Process(self._bench, batch, self._timeout, self._say_once) as process:
             for tag, trial in enumerate(batch.trials):
                 self._meter.begin(trial)
-                # Any trial may need a fresh prefill, and a list's or a plugin's can be slow.
-                record = process.record(tag, patience=3 * self._timeout + 50 * max(costs))
+                record = process.record(tag, patience)
                 if record is None:
                     self._recover(batch, tag, *process.ending())
                     return
@@ -94,7 +94,7 @@ class Runner:
                 if not record["valid"]:
                     invalid = True
                     self._say_once(f"{describe_point(trial.point)}: invalid: {record['error']}")
-            process.record(len(batch.trials), patience=3 * self._timeout + max(costs))
+            process.record(len(batch.trials), patience)
             status, cause = process.ending()
         if status != 0 and not invalid:
             self.troubled = True

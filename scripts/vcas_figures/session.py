@@ -1,6 +1,7 @@
 """One command that measures: it picks the run, plans what is missing, runs that, and reports."""
 
 import argparse
+import contextlib
 import os
 import time
 from dataclasses import replace
@@ -14,14 +15,15 @@ from rich.text import Text
 from . import plan, slurm, workload
 from .batches import Batch, make_batches, wanted_trials
 from .bench import Bench
+from .chart import points_by_panel
 from .dataset import Dataset, load_datasets
 from .describe import describe_machine
-from .errors import UsageError
+from .errors import Failure, UsageError
 from .model import Figure, digest
 from .report import Report
 from .runner import Runner
 from .store import Run
-from .sweep import SCALES
+from .sweep import SCALES, check_limit
 from .values import plural, show_bytes, show_count, show_duration
 
 
@@ -48,9 +50,12 @@ class Session:
             self.origin.build if options.slurm else self.origin.id])
         self.run = self._choose_run()
 
-    def _unfinished(self, run: Run) -> bool:
+    def _is_ours_and_unfinished(self, run: Run) -> bool:
+        header = run.header()
+        if header.get("request") != self.request_id:
+            return False
         datasets = load_datasets(run, run.records())
-        return len(datasets) < len(self.figures) or any(
+        return header.get("owes_report") or len(datasets) < len(self.figures) or any(
             data.missing() or (self.options.retry_failed and data.failures()) for data in datasets)
 
     def _choose_run(self) -> Run:
@@ -59,9 +64,9 @@ class Session:
         if self.options.name:
             return Run(results / self.options.name)
         for folder in sorted(results.glob(f"{self.options.scale}-*"), reverse=True):
-            run = Run(folder)
-            if run.header().get("request") == self.request_id and self._unfinished(run):
-                return run
+            with contextlib.suppress(Failure):  # a run that we cannot read is not ours
+                if self._is_ours_and_unfinished(Run(folder)):
+                    return Run(folder)
         while (folder := results / time.strftime(f"{self.options.scale}-%Y%m%d-%H%M%S")).exists():
             time.sleep(0.2)
         return Run(folder)
@@ -70,6 +75,8 @@ class Session:
         """The figures as they will be saved, and the trials that this command still owes them."""
         records = self.run.records()
         merged = self.run.merged(self.figures, self.origin, records)
+        for figure in merged:
+            check_limit(len(points_by_panel(figure)), "panels", f"figure {figure.id}")
         trials = records.missing(self.origin.id, wanted_trials(self.figures),
                                  self.options.retry_failed)
         return merged, make_batches(trials, self.figures, self.bench)
@@ -117,7 +124,8 @@ class Session:
         """Call with the whole run locked."""
         slurm.check_not_queued(self.run)
         self.run.mend_torn_lines()
-        self.run.update_header(request=self.request_id, slurm_jobs=[])
+        self.run.update_header(request=self.request_id, slurm_jobs=[],
+                               owes_report=not self.options.slurm)
 
     def submit(self, arguments: list[str]) -> int:
         with self.run.locked():
@@ -131,6 +139,7 @@ class Session:
 
     def measure(self) -> int:
         task = self.options.slurm_task
+        self._pending()  # any refusal comes before the run is touched
         with self.run.locked(task and task[0]):
             if not task:
                 self._take_over()
@@ -142,6 +151,7 @@ class Session:
             runner.run(batches)
             if not task:
                 publish(self.run, self.options, [each.id for each in merged], self.out, self.log)
+                self.run.update_header(owes_report=False)
             records = self.run.records()
         failed = sorted({point.label for figure in self.figures
                          for point, _ in Dataset(figure, self.origin, records).failures()})

@@ -9,7 +9,7 @@ from .errors import UsageError
 from .model import Json, Point
 from .workload import DIMENSIONS, Workload, is_dedicated
 
-MAX_POINTS = 10_000
+LIMITS = {"points": 10_000, "trials": 100_000, "panels": 24}
 PAPER_LARGE = 100_000_000
 _MEMORY_SAMPLES = 20
 _THREAD_COUNTS = 4  # in the paper's sweeps
@@ -113,10 +113,10 @@ def _points(workload: Workload, given: Json, threads: list[tuple[int, int, int]]
             latency=given["latency"] or workload.plot.y.endswith("_ns"))
 
 
-def check_size(points: int, what: object) -> None:
-    if points > MAX_POINTS:
-        raise UsageError(f"{what}: {points:,} points are over the limit of {MAX_POINTS:,} for a "
-                         "sweep; shorten a list")
+def check_limit(count: int, of: str, where: object) -> None:
+    if count > LIMITS[of]:
+        raise UsageError(f"{where}: {count:,} {of} are over the limit of {LIMITS[of]:,}; "
+                         "shorten a list")
 
 
 def settings_of(workload: Workload, overrides: Json, scale: Scale, cpus: int,
@@ -127,7 +127,8 @@ def settings_of(workload: Workload, overrides: Json, scale: Scale, cpus: int,
         settings = {**workload.run, **case}
         applied = {name: value for name, value in overrides.items() if applies(name, settings)}
         given = {**_DEFAULTS, **settings, **applied}
-        check_size(len(points) + math.prod(len(given[name]) for name in DIMENSIONS), workload.path)
+        combinations = math.prod(len(given[name]) for name in DIMENSIONS)
+        check_limit(len(points) + combinations, "points", workload.path)
         try:
             threads = _thread_settings(settings, applied, cpus)
             if not threads:

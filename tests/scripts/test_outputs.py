@@ -76,6 +76,7 @@ def test_every_kind_of_chart_reaches_csv_gnuplot_and_the_terminal(lab):
     out = lab.command("--figure 2h,2m,held-snapshot --latency --trials 2 --show --name r",
                       draw=True).out
     assert "line 0" not in out and out.count("VcasCT-64 ***A***") == 2, out
+    assert "In 2h: KST measured 0 at some points" in out
     row = lab.table("plots/r/fig2m.csv")[0]
     assert [row[name] for name in ("structure", "twin", "mean", "ratio", "find_p999_ns")] == [
         "VcasCT-64", "CT-64", "500000.0", "0.5", "480.0"]

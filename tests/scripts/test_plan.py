@@ -121,6 +121,8 @@ def test_a_dry_run_prints_time_and_memory_and_touches_nothing(lab):
     ("--figure 2j --mix 50-50-0-0", "--mix applies to none"),
     ("--figure 2j --update-threads 0 --query-threads 0", "cannot both be 0"),
     ("--figure queue --structure KST", "nothing to measure: KST: not a queue"),
+    ("--trials 1000", "trials are over the limit of 100,000"),
+    ("--figure 2c --keys 1,2,3,4,5 --rqsize 1,2,3,4,5", "25 panels are over the limit of 24"),
     ("--name ../x", "cannot name a folder"),
     ("--time 5", "the length of a trial is --seconds"),
     ("--workload absent.toml", "absent.toml: No such file"),

@@ -96,6 +96,21 @@ def test_a_finished_run_is_never_overwritten(lab):
     assert before == {path: path.read_bytes() for path in first.rglob("*.json*")}
 
 
+def test_a_run_that_failed_only_to_draw_is_not_measured_again(lab):
+    (lab.folder / "plots").touch()
+    lab.command(SWEEP, draw=True, status=1)
+    lab.take_plans()
+    lab.command(SWEEP)
+    assert not lab.take_plans()
+
+
+def test_a_damaged_run_does_not_block_a_new_one(lab):
+    (lab.folder / "results/quick-0").mkdir(parents=True)
+    (lab.folder / "results/quick-0/run.json").write_text("{")
+    lab.command(SWEEP)
+    assert len(lab.take_lines()) == TRIALS
+
+
 def test_a_folder_that_is_no_run_is_left_alone(lab):
     (lab.folder / "results/r").mkdir(parents=True)
     (lab.folder / "results/r/thesis.tex").touch()
