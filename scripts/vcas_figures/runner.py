@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter, deque
-from contextlib import nullcontext
+from contextlib import ExitStack
 from typing import Callable
 
 from rich.console import Console
@@ -65,7 +65,9 @@ class Runner:
     def run(self, batches: list[Batch]) -> None:
         self._meter = _Meter(self._console, batches, self._bench.cpus)
         self._queue.extend(batches)
-        with nullcontext() if self._meter.bar.disable else self._meter.bar:
+        with ExitStack() as stack:
+            if not self._meter.bar.disable:  # even a disabled bar ends with an empty line
+                stack.enter_context(self._meter.bar)
             while self._queue:
                 self._bench.check_unchanged()
                 self._run_batch(self._queue.popleft())
