@@ -81,10 +81,15 @@ static inline void epoch_exit(thread *self)
         epoch_collect(self);
 }
 
-/* True if the next epoch_discard will succeed. */
+/* True if the next `count` calls of epoch_discard, at most LIMBO_CAPACITY, will succeed. */
+static inline bool epoch_reserve(thread *self, size_t count)
+{
+    return likely(self->filling->count + count <= LIMBO_CAPACITY) || epoch_seal(self);
+}
+
 static inline bool epoch_make_room(thread *self)
 {
-    return likely(self->filling->count < LIMBO_CAPACITY) || epoch_seal(self);
+    return epoch_reserve(self, 1);
 }
 
 /* Reclaims something that no new operation can reach, once the current ones are done.

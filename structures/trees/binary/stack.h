@@ -27,11 +27,9 @@ typedef struct stack {
  * NULL, with the array intact, when out of memory. */
 OUT_OF_LINE static void *array_double(void *items, size_t size, bool on_heap)
 {
-    if (on_heap)
-        return realloc(items, 2 * size);
     /* NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): a full array is not empty */
-    void *larger = malloc(2 * size);
-    return larger ? memcpy(larger, items, size) : NULL;
+    void *larger = realloc(on_heap ? items : NULL, 2 * size);
+    return larger && !on_heap ? memcpy(larger, items, size) : larger;
 }
 
 /* The first frames are apart from the stack so that its members can stay in registers. */

@@ -12,6 +12,10 @@
 #define INNER_FIELDS llx_info info;
 #include "trees/binary/draft.h"
 
+/* Each unlinked node with a version for each link, the version that the swing ends, and the record.
+ * Room for them is reserved first, so running out of memory loses none. */
+enum { MOST_RETIRED = 3 * DRAFT_NODES + 2 };
+
 typedef struct rewrite {
     draft draft;
     node_link *link;
@@ -79,7 +83,7 @@ ALWAYS_INLINE vcas_status rewrite_commit(rewrite *rewrite, node *fresh)
 {
     thread *self = rewrite->draft.thread;
     vcas_status status = rewrite->stale ? VCAS_MISMATCH : VCAS_NO_MEMORY;
-    if (likely(fresh && !rewrite->stale))
+    if (likely(fresh && !rewrite->stale && epoch_reserve(self, MOST_RETIRED)))
         status =
             scx(self, rewrite->tickets, rewrite->ticket_count, rewrite->link, rewrite->top, fresh);
     if (unlikely(status != VCAS_OK)) {
