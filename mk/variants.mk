@@ -1,21 +1,23 @@
 # Ways to build the same sources.
 #   VCAS_TINY          nodes and epochs so small that a few keys split, join and reclaim
 #   VCAS_POOL_BYPASS   every node from the C library, where a sanitizer can watch it
+# The test builds optimise little and keep little debug information, since compiling dominates them.
 
 SMALL_AND_WATCHED := -DVCAS_TINY -DVCAS_POOL_BYPASS
 
 ifeq ($(VARIANT),asan)
 VARIANT_CPPFLAGS := $(SMALL_AND_WATCHED)
-VARIANT_CFLAGS := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+VARIANT_CFLAGS := -Og -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 endif
 
 ifeq ($(VARIANT),tsan)
 VARIANT_CPPFLAGS := -DVCAS_TINY
-VARIANT_CFLAGS := -O1 -fsanitize=thread
+VARIANT_CFLAGS := -Og -g1 -fsanitize=thread
 endif
 
 ifeq ($(VARIANT),clang)
 override CC := clang
+VARIANT_CFLAGS := -O1 -g0
 endif
 
 ifeq ($(VARIANT),aarch64)

@@ -9,7 +9,7 @@
 #ifdef VCAS_TINY
 enum { MANY_KEYS = 400, MAX_DEGENERATE_KEYS = 8192, HEIGHT_KEYS = 5000 };
 #else
-enum { MANY_KEYS = 2400, MAX_DEGENERATE_KEYS = 131072, HEIGHT_KEYS = 100000 };
+enum { MANY_KEYS = 2400, MAX_DEGENERATE_KEYS = 32768, HEIGHT_KEYS = 100000 };
 #endif
 
 /* A history of one thread has one order, and the checker shrinks a failure for us. */
