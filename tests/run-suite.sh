@@ -10,8 +10,9 @@ name=$2
 shift 2
 mkdir -p "$(dirname "$log")"
 
+# Without --foreground, an interrupt from the terminal would not reach the command.
 start=$(date +%s)
-CMOCKA_MESSAGE_OUTPUT=TAP timeout -k 10 "${SUITE_TIMEOUT:-15m}" "$@" >"$log" 2>&1 </dev/null
+CMOCKA_MESSAGE_OUTPUT=TAP timeout --foreground -k 10 "${SUITE_TIMEOUT:-15m}" "$@" >"$log" 2>&1 </dev/null
 status=$?
 
 count() { grep -av '# SKIP' "$log" | grep -Eac "$1"; }
