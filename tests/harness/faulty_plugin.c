@@ -28,7 +28,7 @@ static vcas_status faulty_insert(void *map, uint64_t key, uint64_t value)
 {
     if (!registered)
         abort();
-    if (is("hangs-in-prefill"))
+    while (is("hangs-in-prefill"))
         pause();
     if (inserts++ < PREFILL)
         return insert(map, key, value);
@@ -36,7 +36,7 @@ static vcas_status faulty_insert(void *map, uint64_t key, uint64_t value)
         raise(SIGSEGV);
     if (is("overflows-stack"))
         recurse(0);
-    if (is("hangs"))
+    while (is("hangs"))
         pause();
     if (is("runs-out-of-memory"))
         return VCAS_NO_MEMORY;

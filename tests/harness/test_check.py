@@ -1,29 +1,22 @@
 """vcas-bench check, as a user runs it."""
+
 import os
 import re
 import subprocess
-from pathlib import Path
 
 import pytest
-
-ROOT = Path(__file__).parents[2]
-BENCH = os.environ.get("VCAS_BENCH", ROOT / "build/vcas-bench")
+from driving import BENCH, ROOT, build
 
 
-def check(*arguments, **options):
-    return subprocess.run([BENCH, "check", *map(str, arguments)], capture_output=True, text=True,
-                          timeout=options.pop("timeout", 120), **options)
+def check(*arguments, timeout=120, **options):
+    return subprocess.run([BENCH, "check", *map(str, arguments)], capture_output=True,
+                          errors="replace", timeout=timeout, **options)
 
 
-def example_plugin(folder, before_insert=""):
-    """Builds the example plugin, with a statement put at the start of its insert."""
-    source = (ROOT / "examples/plugins/sorted_array.c").read_text()
-    source, edits = re.subn(r"vcas_status insert\(.*\)\n\{", rf"\g<0>{before_insert}", source)
-    assert edits == 1
-    plugin = folder / "plugin.so"
-    subprocess.run(["cc", "-shared", "-fPIC", "-pthread", f"-I{ROOT}/structures/include", "-xc",
-                    "-", "-o", plugin], input=source, text=True, check=True)
-    return ["--plugin", plugin, "--structure", "SortedArray", "--seconds", 0.2, "--seed", 7]
+@pytest.fixture(scope="module")
+def faulty(tmp_path_factory):
+    plugin = build(ROOT / "tests/harness/faulty_plugin.c", tmp_path_factory.mktemp("plugin"))
+    return ["--plugin", plugin, "--structure", "Faulty", "--seed", 7]
 
 
 def use_one_cpu():
@@ -72,18 +65,27 @@ def test_wrong_usage_is_refused_before_anything_runs(arguments, cause):
     assert cause in result.stderr
 
 
-def test_a_sound_plugin_passes(tmp_path):
-    result = check(*example_plugin(tmp_path))
+def test_a_sound_plugin_passes(faulty):
+    result = check(*faulty, "--seconds", 0.2)
     assert result.returncode == 0
-    assert "SortedArray: passed" in result.stdout
+    assert "Faulty: passed" in result.stdout
 
 
 @pytest.mark.parametrize("fault, verdict", [
-    ("if (key == 40) return VCAS_OK;", "insert(40, "),
-    ("if (key == 40) abort();", "SortedArray crashed (Aborted) in the check, with --seed 7"),
-    ("if (key == 40) pthread_mutex_lock(&lock);", "SortedArray hung in the check"),
-], ids=["loses a key", "crashes", "hangs"])
-def test_a_faulty_plugin_fails(tmp_path, fault, verdict):
-    result = check(*example_plugin(tmp_path, fault), "--timeout", 60 if "lock" not in fault else 1)
+    ("loses-keys", "Faulty: FAILED, with --seed 7"),
+    ("corrupts-values", "Faulty: FAILED, with --seed 7"),
+    ("finds-a-neighbour", "  find("),
+    ("breaks-an-invariant", "The structure is invalid: it leans"),
+    ("crashes", "Faulty crashed (Segmentation fault) in the check, with --seed 7"),
+])
+def test_a_faulty_plugin_fails(faulty, fault, verdict):
+    result = check(*faulty, env={**os.environ, "FAULT": fault})
     assert result.returncode == 1
     assert verdict in result.stdout + result.stderr
+
+
+def test_a_plugin_that_hangs_is_named(faulty):
+    result = check(*faulty, "--seconds", 0.1, "--timeout", 0.1,
+                   env={**os.environ, "FAULT": "hangs-in-prefill"})
+    assert result.returncode == 1
+    assert "Faulty hung in the check" in result.stderr
