@@ -42,4 +42,4 @@ run-linters: $(LINTERS:%=lint-%) $(TIDY_TARGETS)
 lint:
 	@scripts/install-deps.sh build test lint
 	@rm -rf $(LINT_LOGS)
-	@$(SUBMAKE) -s -k -j$(JOBS) run-linters; tests/summarise.sh $$? $(LINT_LOGS)
+	@$(MAKE_IN_PARALLEL) -k run-linters; tests/summarise.sh $$? $(LINT_LOGS)

@@ -16,7 +16,9 @@
 JOBS ?= $(shell nproc)
 TEST_LOGS := build/test-logs
 RUN_SUITE = @tests/run-suite.sh $(TEST_LOGS)
-SUBMAKE = $(MAKE) --no-print-directory
+# Starts a recipe line. Make shares its jobs only with a line that it can see is recursive.
+SUBMAKE = +$(MAKE) --no-print-directory
+MAKE_IN_PARALLEL = $(MAKE) --no-print-directory -s -j$(JOBS)
 TEST_VARIANTS := asan tsan clang aarch64 release
 TEST_SUITES += $(TEST_VARIANTS) python
 
@@ -108,8 +110,8 @@ suite-python: all
 test:
 	@scripts/install-deps.sh build test
 	@rm -rf $(TEST_LOGS)
-	@$(SUBMAKE) -s -j$(JOBS) all && $(SUBMAKE) -s -k -j$(JOBS) $(TEST_SUITES:%=suite-%) $(MORE_SUITES:%=suite-%); \
+	@$(MAKE_IN_PARALLEL) all && $(MAKE_IN_PARALLEL) -k $(TEST_SUITES:%=suite-%) $(MORE_SUITES:%=suite-%); \
 		tests/summarise.sh $$? $(TEST_LOGS)
 
 soak:
-	@SUITE_TIMEOUT=6h $(SUBMAKE) test EFFORT=3 SEED=$$(date +%s) MORE_SUITES='$(SOAK_SUITES)'
+	@SUITE_TIMEOUT=6h $(MAKE) --no-print-directory test EFFORT=3 SEED=$$(date +%s) MORE_SUITES='$(SOAK_SUITES)'
