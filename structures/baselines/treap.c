@@ -150,12 +150,16 @@ vcas_status treap_update(draft *draft, treap **root, change *change)
 {
     if (unlikely(draft->failed))
         return VCAS_NO_MEMORY;
-    const treap_leaf *leaf = *root ? treap_leaf_for(*root, change->pair.key) : NULL;
-    edit edit = pairs_plan(simd_level, leaf ? leaf->pairs : NULL, leaf ? leaf->head.count : 0,
-                           TREAP_PAIRS, change);
+    if (unlikely(!*root)) {
+        if (change->kind != CHANGE_INSERT && change->kind != CHANGE_PUT)
+            return VCAS_NOT_FOUND;
+        *root = make_leaf(draft, &change->pair, 1);
+        return *root ? VCAS_OK : VCAS_NO_MEMORY;
+    }
+    const treap_leaf *leaf = treap_leaf_for(*root, change->pair.key);
+    edit edit = pairs_plan(simd_level, leaf->pairs, leaf->head.count, TREAP_PAIRS, change);
     if (!edit_is_empty(edit))
-        *root =
-            leaf ? edit_path(draft, *root, edit, change->pair) : make_leaf(draft, &change->pair, 1);
+        *root = edit_path(draft, *root, edit, change->pair);
     return draft->failed ? VCAS_NO_MEMORY : edit.status;
 }
 

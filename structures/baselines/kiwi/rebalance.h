@@ -194,7 +194,7 @@ static vcas_status rebalance(thread *self, kiwi *map, chunk *full, const cell *p
         return VCAS_NO_MEMORY;
 
     chunk *home = built;
-    while (home->lo > put->pair.key)
+    while (home->next_built && home->lo > put->pair.key)
         home = home->next_built;
     publish(home, put, ticket);
     vcas_status status = replace(self, map, old, built);
