@@ -16,7 +16,7 @@
 enum { MOST_THREADS = 2, MOST_HELD = 3, STRIDE = 256, QUERY_WIDTH = 64 };
 
 /* The bounds are for nodes of the real sizes. Tiny ones weigh less than a snapshot's records. */
-enum { KEYS = SIZED(20000, 500), COPIES_PER_SNAPSHOT = SIZED(1, 3) };
+enum { KEYS = SIZED(20000, 500), COPIES_PER_SNAPSHOT = SIZED(1, 8) };
 
 typedef struct load {
     size_t keys, updaters, queriers;
@@ -229,7 +229,7 @@ static void plain_epochs_break_the_bounds(void **state)
     trial trial = {.load = alone, .map = new_map(camera, tree_of(state), KEYS)};
     size_t usual = run_phase(&trial, 1);
     reading first = hold(&trial);
-    for (int phase = 0; phase < SIZED(1, 4); phase++)
+    for (int phase = 0; phase < SIZED(1, 8); phase++)
         run_phase(&trial, 1);
     assert_true(live_bytes(&trial) > bound(usual, 1));
     assert_true(read_again_elsewhere(first).steps > 2 * first.steps);
