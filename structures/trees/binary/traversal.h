@@ -11,7 +11,7 @@ enum { LOOKAHEAD = SIZED(16, 3), LONG_WALK = SIZED(1024, 8) };
 /* Goes through the leaves that may hold keys of [lo, hi], in order. */
 typedef struct cursor {
     uint64_t lo, hi;
-    side first; /* LEFT to ascend */
+    side first;       /* LEFT to ascend */
     bool looks_ahead; /* unless the leaves are batches */
     stack pending;
     vcas_status status;
