@@ -8,8 +8,10 @@
  *
  * Lock-freedom: an update that meets a frozen link replaces the topmost frozen node on its path.
  * Because the cause is shared, it does the work that the node was frozen for, unless that child has
- * changed since. A node is split before it would overflow, splits leave no node sparse, and joins
- * leave none full, so without successful updates there are finitely many of them. */
+ * changed since. The root has no node above to hold the cause of its own split, so a full root is
+ * only ever replaced by splitting it. Splits leave no leaf empty and no inner node sparse, and a
+ * join fills a node only by using up an empty leaf, so without successful updates there are
+ * finitely many of them. */
 #ifndef TREES_BTREE_RESTRUCTURE_H
 #define TREES_BTREE_RESTRUCTURE_H
 
@@ -19,7 +21,7 @@ typedef enum remedy {
     NO_REMEDY,
     JOIN,
     SPLIT,
-    SPLIT_END, /* the new key is the greatest, as the next will probably be: leave the leaf full */
+    SPLIT_END, /* the new key is the greatest, as the next will probably be: move only one pair */
 } remedy;
 
 enum { REMEDIES = 4 };
@@ -100,7 +102,8 @@ static size_t regroup_leaves(thread *self, replacement *replacement, branch *sib
     siblings[0] = (branch){note_made(replacement, leaf_create(self, pairs, left)), limit};
     if (left == total)
         return 1;
-    siblings[0].limit = pairs[left].key - 1;
+    /* The left leaf gets none of the gap, or runs that descend into it would get a leaf each. */
+    siblings[0].limit = pairs[left - 1].key;
     siblings[1] =
         (branch){note_made(replacement, leaf_create(self, pairs + left, total - left)), limit};
     return 2;
@@ -175,6 +178,8 @@ static cause agree_on_cause(inner *parent, cause proposed)
 
 static bool replace_inner(thread *self, tree *tree, node_link *link, inner *parent, cause proposed)
 {
+    if (link == &tree->root && is_full(&parent->node))
+        return split_root(self, tree, &parent->node, SPLIT);
     cause cause = agree_on_cause(parent, proposed);
     replacement replacement = {.unlinked = {&parent->node}, .unlinked_count = 1};
     branch branches[FANOUT];
