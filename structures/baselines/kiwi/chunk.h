@@ -173,7 +173,6 @@ static void cursor_open(cursor *cursor, version_counter *global, chunk *source, 
     cursor->pending_count = 0;
     prefetch(source->pending, sizeof source->pending);
     cell *before = bisect(source, lo);
-#pragma GCC unroll 6
     for (size_t slot = 0; slot < PENDING_SLOTS; slot++) {
         uint32_t index = atomic_load(&source->pending[slot]) % FROZEN;
         if (unlikely(index != NO_CELL) && lo <= cells[index].pair.key &&
