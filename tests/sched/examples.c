@@ -1,4 +1,4 @@
-/* The progress checks must fail where there is no progress. Each example wraps a sound map. */
+/* Each check must fail on the fault that it is there for. Each example wraps a sound map. */
 #include <stdatomic.h>
 
 #include "step.h"
@@ -13,6 +13,23 @@ static vcas_status insert_with_lock(void *self, uint64_t key, uint64_t value)
         sched_wait();
     vcas_status status = sound->insert(self, key, value);
     atomic_store(&locked, false);
+    return status;
+}
+
+/* Right alone, but two threads can both see that the key is absent, or present. */
+static vcas_status insert_after_find(void *self, uint64_t key, uint64_t value)
+{
+    vcas_status status = sound->find(self, key, &(uint64_t){0});
+    if (status != VCAS_NOT_FOUND)
+        return status == VCAS_OK ? VCAS_EXISTS : status;
+    return sound->insert(self, key, value) == VCAS_NO_MEMORY ? VCAS_NO_MEMORY : VCAS_OK;
+}
+
+static vcas_status remove_after_find(void *self, uint64_t key, uint64_t *value)
+{
+    vcas_status status = sound->find(self, key, value);
+    if (status == VCAS_OK && sound->remove(self, key, &(uint64_t){0}) == VCAS_NO_MEMORY)
+        return VCAS_NO_MEMORY;
     return status;
 }
 
@@ -32,7 +49,7 @@ static void expect_failure(trial t, const structure *table, void (*run)(const tr
                            const char *reason)
 {
     t.table = table;
-    t.effort = 1;
+    t.effort = 2;
     if (!fails_with(run, &t, reason))
         reject("the check did not report \"%s\"", reason);
 }
@@ -40,9 +57,13 @@ static void expect_failure(trial t, const structure *table, void (*run)(const tr
 void test_examples(const trial *t)
 {
     sound = t->table;
-    structure locked = *sound, retrying = *sound;
+    structure locked = *sound, retrying = *sound, racy = *sound;
+    racy.insert = insert_after_find;
+    racy.remove = remove_after_find;
     locked.insert = insert_with_lock;
     retrying.range_sum = sum_until_stable;
+    expect_failure(*t, &racy, test_pct, "not linearizable");
+    expect_failure(*t, &racy, test_exhaustive, "not linearizable");
     expect_failure(*t, &locked, test_stopped, "no progress");
     expect_failure(*t, &retrying, test_starved, "starved");
 }

@@ -6,7 +6,7 @@
 #include "scenario.h"
 #include "tests.h"
 
-enum { MAX_BOUND = 4, CASES_AT_LEAST = 3 };
+enum { MAX_BOUND = 4, DEEP_CASES = 4, DEEP_WORK = 6000000 };
 
 typedef struct decision {
     unsigned chosen, untried;
@@ -77,12 +77,16 @@ static uint64_t explore(scenario *s, unsigned bound)
     return s->work - before;
 }
 
-/* A search is never cut short. The bound rises while the next search is likely to fit. */
+/* A search is never cut short. The bound rises while the next search is likely to fit the case's
+ * share, which shrinks, so that a few cases go deep and many others follow. */
 static void deepen(scenario *s)
 {
     static const shape shapes[] = {{2, 1, 1}, {2, 2, 2}, {3, 1, 1}, {2, 1, 1}, {2, 1, 6}};
     scenario_draw(s, shapes[s->number % (sizeof shapes / sizeof *shapes)]);
-    uint64_t allowance = trial_budget(s->trial) / CASES_AT_LEAST;
+    uint64_t share = trial_budget(s->trial) / (3 + s->number * s->number), allowance = share;
+    /* However small the effort, the first cases may have enough for two preemptions. */
+    if (s->number < DEEP_CASES && allowance < DEEP_WORK)
+        allowance = DEEP_WORK;
     uint64_t shallower = explore(s, 0), work = explore(s, 1);
     unsigned bound = 1;
     while (bound < MAX_BOUND && work / shallower * work / (bound + 1) <= allowance) {
@@ -90,6 +94,8 @@ static void deepen(scenario *s)
         work = explore(s, ++bound);
     }
     cases_by_bound[bound]++;
+    if (bound > 1 && s->work > share)
+        s->work = share;
 }
 
 void test_exhaustive(const trial *t)

@@ -51,6 +51,9 @@ static void draw(scenario *s)
 {
     unsigned threads = 2 + (unsigned)rng_below(&s->random, MAX_THREADS - 1);
     unsigned length = 2U << rng_below(&s->random, threads > 3 ? 2 : 3);
+    /* The orders that the checker must try grow exponentially with overlapping enqueues. */
+    if (is_queue(s->trial->table))
+        length = threads > 3 ? 2 : 4;
     scenario_draw(s, (shape){threads, length, length});
 }
 

@@ -96,6 +96,7 @@ void sched_run(policy *policy, unsigned count, thread_body *body, void *context)
 {
     run = (struct run){run.number + 1, now + STEP_LIMIT,  0, policy, body,
                        context,        (1U << count) - 1, 0};
+    heartbeat();
     for (unsigned t = 0; t < count; t++) {
         if (!threads[t].fiber.stack)
             fiber_create(&threads[t].fiber, serve);

@@ -30,7 +30,7 @@ static const structure *const tables[] = {
 enum { TABLES = sizeof tables / sizeof *tables, MAX_TESTS = 16 };
 
 static void (*explanation)(void);
-static time_t patience; /* seconds of CPU time, for a loop that takes no steps */
+static volatile sig_atomic_t alive;
 
 static void explain_once(void)
 {
@@ -43,7 +43,20 @@ static void explain_once(void)
 void explain_failure_with(void (*explain)(void))
 {
     explanation = explain;
-    setitimer(ITIMER_VIRTUAL, &(struct itimerval){.it_value.tv_sec = patience}, NULL);
+}
+
+/* For a loop that takes no steps, and so meets no limit on them. */
+static void set_patience(time_t cpu_seconds)
+{
+    setitimer(ITIMER_VIRTUAL, &(struct itimerval){{cpu_seconds, 0}, {cpu_seconds, 0}}, NULL);
+}
+
+void heartbeat(void)
+{
+    static bool beating;
+    if (!beating)
+        set_patience(4);
+    alive = beating = true;
 }
 
 void reject(const char *format, ...)
@@ -60,14 +73,19 @@ void reject(const char *format, ...)
 
 static void on_signal(int number)
 {
+    if (number == SIGVTALRM && alive) {
+        alive = false;
+        return;
+    }
     reject("%s", number == SIGVTALRM ? "it hung" : strsignal(number));
 }
 
 static void catch_crashes(void)
 {
     static char stack[1 << 16];
-    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_ONSTACK | SA_RESETHAND};
+    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_ONSTACK | SA_RESTART};
     sigaction(SIGVTALRM, &action, NULL);
+    action.sa_flags |= SA_RESETHAND;
     sigaction(SIGABRT, &action, NULL);
     if (__sanitizer_set_death_callback) {
         __sanitizer_set_death_callback(explain_once);
@@ -83,9 +101,8 @@ static bool passes(void (*run)(const trial *t), const trial *t, int output)
     if (child == 0) {
         dup2(output, STDOUT_FILENO);
         dup2(output, STDERR_FILENO);
-        patience = 30 + (time_t)(100 * t->effort);
         catch_crashes();
-        explain_failure_with(NULL);
+        set_patience(60 + (time_t)(100 * t->effort));
         run(t);
         _exit(0);
     }
@@ -100,7 +117,7 @@ bool fails_with(void (*run)(const trial *t), const trial *t, const char *reason)
     FILE *output = tmpfile();
     if (!output)
         fail("cannot make a temporary file");
-    char report[4096] = "";
+    char report[1 << 16] = "";
     bool failed = !passes(run, t, fileno(output));
     failed = failed && pread(fileno(output), report, sizeof report - 1, 0) > 0;
     fclose(output);

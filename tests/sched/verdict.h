@@ -35,7 +35,10 @@ bool fails_with(void (*run)(const trial *t), const trial *t, const char *reason)
 /* Ends the test. */
 __attribute__((format(printf, 1, 2))) _Noreturn void reject(const char *format, ...);
 
-/* Sets what is printed on a rejection, a crash or a hang, and restarts the time limit. */
+/* Sets what is printed on a rejection, a crash or a hang. */
 void explain_failure_with(void (*explain)(void));
+
+/* From its first call on, a test that goes seconds without one counts as hung. */
+void heartbeat(void);
 
 #endif
