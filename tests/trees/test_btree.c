@@ -17,20 +17,18 @@ static void a_helper_finishes_the_split_of_the_root(void **state)
     (void)state;
     tree *tree = table->create(&(structure_options){0});
     thread *self = epoch_enter(&tree->map.camera->domain);
-    /* An insert that filled the root would go on to split it, so make room one step at a time. */
-    node *root = link_read(self, &tree->root);
-    for (uint64_t key = 0; root->level == 0 || !is_full(root); key++) {
-        assert_in_range(key, 0, FANOUT * LEAF_PAIRS);
-        assert_int_equal(table->insert(tree, key, key), VCAS_OK);
-        tidy_once(self, tree, key + 1, true);
-        root = link_read(self, &tree->root);
-    }
-
+    /* An insert that filled the root would go on to split it, so the root is built directly. */
     branch branches[FANOUT];
+    for (uint64_t key = 0; key < FANOUT; key++)
+        branches[key] = (branch){leaf_create(self, &(vcas_pair){key, key}, 1), key};
+    node *root = inner_create(self, branches, FANOUT, 1);
+    tree_free(self, tree);
+    link_init(self, &tree->root, root);
+
     freeze(self, as_inner(root), UINT64_MAX, branches); /* a splitter stops here */
     uint64_t old;
     assert_int_equal(table->put(tree, 0, 1, &old), VCAS_EXISTS);
-    assert_int_equal(((node *)link_read(self, &tree->root))->level, root->level + 1);
+    assert_int_equal(((node *)link_read(self, &tree->root))->level, 2);
     epoch_exit(self);
     assert_null(table->validate(tree));
     table->destroy(tree);
