@@ -6,7 +6,7 @@ VERSION := 0.1.0
 VARIANT ?= release
 BUILD ?= build$(if $(filter release,$(VARIANT)),,/$(VARIANT))
 
-CFLAGS ?= -O2 -g
+CFLAGS ?= -O2 -g1
 WARNINGS := -Wall -Wextra -Wstrict-prototypes -Wmissing-prototypes -Wvla $(if $(CI),-Werror)
 INCLUDES := -Istructures/include -Istructures
 ALL_CPPFLAGS = $(VARIANT_CPPFLAGS) $(INCLUDES) -D_GNU_SOURCE $(CPPFLAGS)

@@ -134,19 +134,6 @@ static void reclaim_ripe(thread *self, uint64_t epoch, size_t batches)
     }
 }
 
-void epoch_collect(thread *self)
-{
-    if (self->collecting)
-        return;
-    self->collecting = true;
-    self->collection_due = false;
-    epoch_seal(self);
-    adopt_orphans(self);
-    try_advance(self, SCAN_STEP);
-    reclaim_ripe(self, atomic_load(&self->domain->epoch), RECLAIM_STEP);
-    self->collecting = false;
-}
-
 /* Empties the filling batch, whose grace period is over, when there is no memory for another. */
 static void reclaim_unsealed(thread *self)
 {
@@ -179,6 +166,21 @@ static bool flush_round(thread *self)
         reclaim_unsealed(self);
     reclaim_ripe(self, epoch, SIZE_MAX);
     return epoch >= goal;
+}
+
+void epoch_collect(thread *self)
+{
+    if (self->collecting)
+        return;
+    self->collecting = true;
+    self->collection_due = false;
+    /* With no memory for another batch, make room in this one before it overflows. */
+    if (!epoch_seal(self))
+        flush_round(self);
+    adopt_orphans(self);
+    try_advance(self, SCAN_STEP);
+    reclaim_ripe(self, atomic_load(&self->domain->epoch), RECLAIM_STEP);
+    self->collecting = false;
 }
 
 static bool has_garbage(thread *self)

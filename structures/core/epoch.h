@@ -16,7 +16,8 @@
 enum {
     EPOCH_GRACE = 3,
     EPOCH_BATCH = SIZED(64, 1), /* retirements between two attempts to advance */
-    LIMBO_CAPACITY = 84,        /* a batch, and room to finish an operation without allocating */
+    UPDATE_GARBAGE = 20,        /* more than an update retires, but for rare cascades */
+    LIMBO_CAPACITY = 64 + UPDATE_GARBAGE,
 };
 
 /* Runs outside any critical section, on any thread of the domain. It may retire more. */
@@ -85,6 +86,17 @@ static inline void epoch_exit(thread *self)
 static inline bool epoch_reserve(thread *self, size_t count)
 {
     return likely(self->filling->count + count <= LIMBO_CAPACITY) || epoch_seal(self);
+}
+
+/* As epoch_enter, with room for what one update retires. Without memory for that, it is better to
+ * refuse the update than to lose track of its garbage. */
+static inline thread *epoch_enter_to_update(domain *domain)
+{
+    thread *self = epoch_enter(domain);
+    if (likely(!self || epoch_reserve(self, UPDATE_GARBAGE)))
+        return self;
+    epoch_exit(self);
+    return NULL;
 }
 
 static inline bool epoch_make_room(thread *self)

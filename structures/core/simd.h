@@ -29,6 +29,12 @@ static inline uint64_t simd_unbias(int64_t biased)
 
 #if defined(__x86_64__)
 #include "core/simd_x86.h"
+#endif
+
+/* Defines `name`, which calls name_with(level, ...) compiled for the level in use.
+ * Tiny nodes are too small for a vector, so there one copy serves. */
+#if defined(__x86_64__) && !defined(VCAS_TINY)
+#define SIMD_DISPATCH SIMD_DISPATCH_X86
 #else
 #define SIMD_DISPATCH(type, name, parameters, ...)                                                 \
     static type name parameters                                                                    \

@@ -9,8 +9,7 @@
 #define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt,prfchw")))
 #define TARGET_AVX512 __attribute__((target("avx512f,avx2,bmi,bmi2,popcnt,prfchw")))
 
-/* Defines `name`, which calls name_with(level, ...) compiled for the level in use. */
-#define SIMD_DISPATCH(type, name, parameters, ...)                                                 \
+#define SIMD_DISPATCH_X86(type, name, parameters, ...)                                             \
     TARGET_AVX512 static type name##_avx512 parameters                                             \
     {                                                                                              \
         return name##_with(SIMD_AVX512, __VA_ARGS__);                                              \

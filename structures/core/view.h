@@ -51,14 +51,15 @@ static inline bool view_open(view *view, vcas_camera *camera, const vcas_snapsho
     return true;
 }
 
-/* True, at most once, if the query must discard its result and run again. */
+/* True if the query must discard its result and run again: at most once on versioned links. */
 static inline bool view_retry(view *view)
 {
     if (likely(!view->conflict))
         return false;
     timestamp expected = view->time;
-    atomic_compare_exchange_strong(&camera_of(view->thread)->clock.counter, &expected,
-                                   view->time + 1);
+    if (view->tentative)
+        atomic_compare_exchange_strong(&camera_of(view->thread)->clock.counter, &expected,
+                                       view->time + 1);
     view->tentative = view->conflict = false;
     return true;
 }

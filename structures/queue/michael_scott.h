@@ -103,7 +103,7 @@ static inline vcas_status append(thread *self, node_link *tail, node *fresh)
 
 static vcas_status queue_enqueue(queue *queue, uint64_t value)
 {
-    thread *self = epoch_enter(&queue->camera->domain);
+    thread *self = epoch_enter_to_update(&queue->camera->domain);
     if (unlikely(!self))
         return VCAS_NO_MEMORY;
     node *fresh = node_create(self, value);
@@ -135,7 +135,7 @@ static inline vcas_status take_first(thread *self, linked_queue *queue, uint64_t
 
 static vcas_status queue_dequeue(queue *queue, uint64_t *value)
 {
-    thread *self = epoch_enter(&queue->camera->domain);
+    thread *self = epoch_enter_to_update(&queue->camera->domain);
     if (unlikely(!self))
         return VCAS_NO_MEMORY;
     vcas_status status = take_first(self, linked(queue), value);

@@ -68,7 +68,7 @@ SIMD_DISPATCH(vcas_status, map_find, (map * map, uint64_t key, uint64_t *value),
 
 ALWAYS_INLINE vcas_status map_update_with(simd level, map *map, change *change)
 {
-    thread *self = epoch_enter(&map->camera->domain);
+    thread *self = epoch_enter_to_update(&map->camera->domain);
     if (unlikely(!self))
         return VCAS_NO_MEMORY;
     vcas_status status = tree_update(level, self, (tree *)map, change);
