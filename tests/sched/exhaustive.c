@@ -6,7 +6,7 @@
 #include "scenario.h"
 #include "tests.h"
 
-enum { MAX_BOUND = 4, DEEP_CASES = 4, DEEP_WORK = 6000000 };
+enum { MAX_BOUND = 4, DEEP_CASES = 4, DEEP_WORK = 14000000 };
 
 typedef struct decision {
     unsigned chosen, untried;

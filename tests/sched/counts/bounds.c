@@ -6,7 +6,7 @@
 
 #include "steps.h"
 
-enum { SAMPLES = 32, SMALL_SIZE = 256, LARGE_LIST = 2048, LARGE_TREE = 16384 };
+enum { SAMPLES = 32, SMALL_SIZE = 256, LARGE_LIST = 2048, LARGE_TREE = 65536 };
 enum family { TREE = 1, LIST = 2, QUEUE = 4 };
 typedef enum bound { ONE, H, H_PLUS_K, L_TIMES_H, M, I } bound;
 
