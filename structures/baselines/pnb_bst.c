@@ -64,9 +64,16 @@ static inline bool validate_leaf(thread *self, path path, uint64_t key)
            atomic_load(above.field) == above.clean;
 }
 
+/* Scans can starve an update, which must not stop reclamation meanwhile. */
+static inline void start_afresh(thread *self)
+{
+    epoch_exit(self);
+    epoch_open(self);
+}
+
 ALWAYS_INLINE vcas_status tree_update(simd level, thread *self, tree *tree, change *change)
 {
-    for (;;) {
+    for (;; start_afresh(self)) {
         timestamp sequence = camera_now(self);
         path path = search(self, tree, change->pair.key);
         if (unlikely(!validate_leaf(self, path, change->pair.key)))

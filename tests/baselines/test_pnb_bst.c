@@ -6,6 +6,24 @@
 
 #include <cmocka.h>
 
+#include "core/direct.h"
+
+/* How many more of an update's reads of the counter a scan will follow at once. */
+static unsigned scans_to_come;
+
+/* Also advances the epoch whenever this thread allows it, as other updaters would. */
+static timestamp now_before_a_scan(const thread *self)
+{
+    timestamp now = camera_now(self);
+    if (scans_to_come > 0) {
+        scans_to_come--;
+        atomic_fetch_add(&camera_of(self)->clock.counter, 1);
+        atomic_store(&self->domain->epoch, atomic_load(&self->announced) + 1);
+    }
+    return now;
+}
+
+#define camera_now now_before_a_scan
 #include "baselines/pnb_bst.c" /* NOLINT(bugprone-suspicious-include): to run single steps */
 
 /* Stops an insert into an empty tree after its flag, or after its handshake, and scans. */
@@ -47,11 +65,26 @@ static void a_scan_finishes_an_update_after_its_handshake(void **state)
     scan_beside_a_stopped_insert(true);
 }
 
+static void an_update_that_starves_does_not_stop_reclamation(void **state)
+{
+    (void)state;
+    tree *tree = pnb_bst.create(&(structure_options){0});
+    _Atomic uint64_t *epoch = &tree->map.camera->domain.epoch;
+    uint64_t first = atomic_load(epoch);
+    scans_to_come = 100;
+    assert_int_equal(pnb_bst.insert(tree, 7, 1), VCAS_OK);
+    assert_int_equal(scans_to_come, 0);
+    assert_true(atomic_load(epoch) >= first + EPOCH_GRACE);
+    assert_null(pnb_bst.validate(tree));
+    pnb_bst.destroy(tree);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_scan_aborts_an_update_before_its_handshake),
         cmocka_unit_test(a_scan_finishes_an_update_after_its_handshake),
+        cmocka_unit_test(an_update_that_starves_does_not_stop_reclamation),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
