@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h>
 
 #include <cmocka.h>
 
@@ -33,8 +34,8 @@ static void scan_beside_a_stopped_insert(bool after_handshake)
     thread *self = epoch_enter(&tree->map.camera->domain);
     attempt attempt;
     path path = search(self, tree, 7);
-    assert_int_equal(attempt_prepare(&attempt, self, path, (edit){.adds = true}, (vcas_pair){7, 1}),
-                     VCAS_OK);
+    if (attempt_prepare(&attempt, self, path, (edit){.adds = true}, (vcas_pair){7, 1}) != VCAS_OK)
+        abort(); /* the analyser takes cmocka's assertions to return */
     set_sequence(attempt.info, camera_now(self));
     assert_true(info_acquire(attempt.info, 0));
     assert_true(!after_handshake || handshake(self, attempt.info));
