@@ -82,6 +82,7 @@ void vcas_exit(vcas_guard *guard)
 }
 
 typedef struct deferred {
+    dated_call head;
     void (*dispose)(void *object);
     void *object;
 } deferred;
@@ -102,8 +103,8 @@ vcas_status vcas_defer(vcas_camera *camera, void (*dispose)(void *object), void 
     vcas_status status = VCAS_NO_MEMORY;
     deferred *call = node_allocate(self, sizeof *call);
     if (call) {
-        *call = (deferred){dispose, object};
-        if (snapshots_discard(self, (garbage){.object = call, .reclaim = run_deferred}, born))
+        *call = (deferred){{{born}, run_deferred}, dispose, object};
+        if (snapshots_discard(self, &call->head.dated, CALL))
             status = VCAS_OK;
         else
             node_free(self, call, sizeof *call);

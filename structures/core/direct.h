@@ -77,7 +77,7 @@ static inline bool direct_cas(thread *self, direct_link *link, version *old, ver
 
 static inline void version_retire(thread *self, version *node, size_t size)
 {
-    snapshots_discard(self, (garbage){.object = node, .size = size}, atomic_load(&node->ts));
+    snapshots_discard(self, (dated *)node, size);
 }
 
 version *direct_read_held(thread *self, const vcas_snapshot *held, direct_link *link);

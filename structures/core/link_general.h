@@ -5,7 +5,7 @@
 #include "core/general.h"
 
 /* Only to tell which held snapshots can see the node. */
-#define LINK_FIELDS timestamp born;
+#define LINK_FIELDS dated dated;
 enum { LINK_VERSIONED = true };
 
 typedef general_link node_link;
@@ -17,7 +17,7 @@ typedef struct swing {
 
 static inline void link_birth(const thread *self, void *node)
 {
-    *(timestamp *)node = camera_now(self);
+    atomic_init(&((dated *)node)->born, camera_now(self));
 }
 
 static inline bool link_init(thread *self, node_link *link, void *node)
@@ -69,7 +69,7 @@ static inline void link_retire(thread *self, node_link *link)
 
 static inline void link_retire_node(thread *self, void *node, size_t size)
 {
-    snapshots_discard(self, (garbage){.object = node, .size = size}, *(timestamp *)node);
+    snapshots_discard(self, node, size);
 }
 
 static inline void link_free(thread *self, node_link *link)

@@ -1,5 +1,5 @@
 /* An insert-only, lock-free map from the address of a word to a pointer, shaped like a page table.
- * Neighbouring words share a page, so the links of one node cost one cache miss between them. */
+ * Neighbouring words share a page, so the links of one node share their cache misses. */
 #ifndef CORE_SHADOW_H
 #define CORE_SHADOW_H
 
@@ -8,11 +8,12 @@
 typedef void *_Atomic shadow_slot;
 
 enum {
+    ADDRESS_BITS = 48, /* Linux gives higher addresses only on request */
     SHADOW_WORD_BITS = 3,
-    SHADOW_PAGE_BITS = 6,
-    SHADOW_DIRECTORY_BITS = 8,
-    SHADOW_DIRECTORIES = 5, /* 49 bits in all; Linux gives higher addresses only on request */
+    SHADOW_PAGE_BITS = 3, /* a cache line: larger pages would be mostly empty */
+    SHADOW_DIRECTORY_BITS = 7,
     SHADOW_PAGE_SHIFT = SHADOW_WORD_BITS + SHADOW_PAGE_BITS,
+    SHADOW_DIRECTORIES = (ADDRESS_BITS - SHADOW_PAGE_SHIFT) / SHADOW_DIRECTORY_BITS,
 };
 
 /* Level 0 is a page, and the levels above it are directories. */

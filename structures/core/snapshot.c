@@ -1,10 +1,20 @@
 #include "core/snapshot.h"
 
+/* Two words, since a snapshot may have one of these for every node. */
 typedef struct kept {
     struct kept *next;
-    garbage item;
-    timestamp born;
+    uint64_t address_and_size;
 } kept;
+
+static dated *kept_object(const kept *entry)
+{
+    return (dated *)(uintptr_t)(entry->address_and_size % (UINT64_C(1) << ADDRESS_BITS));
+}
+
+static timestamp kept_born(const kept *entry)
+{
+    return atomic_load(&kept_object(entry)->born);
+}
 
 /* Ends the list of a snapshot that has passed on what it kept. */
 static kept closed;
@@ -74,7 +84,7 @@ void snapshots_note(thread *self, const void *link, void *version, timestamp bor
 /* Gives the entry to `keeper` or, if that has closed meanwhile, to the next. False if none. */
 static bool hand_over(thread *self, vcas_snapshot *keeper, kept *entry)
 {
-    for (; keeper; keeper = next_keeper(self, &keeper->older, entry->born)) {
+    for (; keeper; keeper = next_keeper(self, &keeper->older, kept_born(entry))) {
         kept *first = atomic_load(&keeper->kept);
         while (first != &closed) {
             entry->next = first;
@@ -85,8 +95,9 @@ static bool hand_over(thread *self, vcas_snapshot *keeper, kept *entry)
     return false;
 }
 
-bool snapshots_keep(thread *self, garbage item, timestamp born)
+bool snapshots_keep(thread *self, dated *object, size_t size)
 {
+    timestamp born = atomic_load(&object->born);
     vcas_snapshot *keeper = next_keeper(self, &camera_of(self)->held, born);
     if (!keeper)
         return false;
@@ -96,7 +107,7 @@ bool snapshots_keep(thread *self, garbage item, timestamp born)
             start_pausing(keeper);
         return false;
     }
-    *entry = (kept){.item = item, .born = born};
+    *entry = (kept){.address_and_size = (uint64_t)size << ADDRESS_BITS | (uintptr_t)object};
     if (hand_over(self, keeper, entry))
         return true;
     node_free(self, entry, sizeof *entry);
@@ -108,7 +119,8 @@ static void reclaim_snapshot(thread *self, void *object)
     vcas_snapshot *snapshot = object;
     for (kept *entry = snapshot->unwanted, *next; entry; entry = next) {
         next = entry->next;
-        garbage_reclaim(self, entry->item);
+        garbage_reclaim(self,
+                        dated_garbage(kept_object(entry), entry->address_and_size >> ADDRESS_BITS));
         node_free(self, entry, sizeof *entry);
     }
     shadow_destroy(self, &snapshot->shadow);
@@ -122,7 +134,7 @@ static void dissolve(thread *self, vcas_snapshot *snapshot)
 {
     for (kept *entry = atomic_exchange(&snapshot->kept, &closed), *next; entry; entry = next) {
         next = entry->next;
-        if (!hand_over(self, next_keeper(self, &snapshot->older, entry->born), entry)) {
+        if (!hand_over(self, next_keeper(self, &snapshot->older, kept_born(entry)), entry)) {
             entry->next = snapshot->unwanted;
             snapshot->unwanted = entry;
         }

@@ -61,16 +61,35 @@ static inline bool snapshots_held(const thread *self)
 void snapshots_note(thread *self, const void *link, void *version, timestamp born,
                     timestamp replaced);
 
-/* True if a held snapshot may see the item and now keeps it. */
-bool snapshots_keep(thread *self, garbage item, timestamp born);
+/* How all that a snapshot can keep begins: with the time from which snapshots may see it.
+ * An earlier time is safe. */
+typedef struct dated {
+    _Atomic timestamp born;
+} dated;
 
-/* As epoch_discard, for something that snapshots from `born` on may see; an earlier time is safe.
- * Call it inside a critical section, once the update that unlinked the item is stamped. */
-static inline bool snapshots_discard(thread *self, garbage item, timestamp born)
+/* Something other than a node, with the function that reclaims it. Its size is given as CALL. */
+typedef struct dated_call {
+    dated dated;
+    reclaimer *reclaim;
+} dated_call;
+
+enum { CALL = 0 };
+
+static inline garbage dated_garbage(dated *object, size_t size)
 {
-    if (unlikely(snapshots_held(self)) && snapshots_keep(self, item, born))
+    return (garbage){object, size, size == CALL ? ((dated_call *)object)->reclaim : NULL};
+}
+
+/* True if a held snapshot may see the object and now keeps it. */
+bool snapshots_keep(thread *self, dated *object, size_t size);
+
+/* As epoch_discard, for a node of under 64 KiB, or a call, that held snapshots may see.
+ * Call it inside a critical section, once the update that unlinked the object is stamped. */
+static inline bool snapshots_discard(thread *self, dated *object, size_t size)
+{
+    if (unlikely(snapshots_held(self)) && snapshots_keep(self, object, size))
         return true;
-    return epoch_discard(self, item);
+    return epoch_discard(self, dated_garbage(object, size));
 }
 
 #endif

@@ -13,7 +13,7 @@
 #include "common/random.h"
 #include "core/camera.h"
 
-enum { MOST_THREADS = 2, MOST_HELD = 3, STRIDE = 256, QUERY_WIDTH = 64 };
+enum { MOST_THREADS = 2, MOST_HELD = 10, STRIDE = 256, QUERY_WIDTH = 64 };
 
 /* The bounds are for nodes of the real sizes. Tiny ones weigh less than a snapshot's records. */
 enum { KEYS = SIZED(20000, 500), COPIES_PER_SNAPSHOT = SIZED(1, 8) };
@@ -222,6 +222,12 @@ static void the_peak_is_bounded_in_any_order_of_release(void **state)
         check_holding(tree_of(state), alone, orders[i]);
 }
 
+/* Each snapshot keeps a whole copy here, so the bound leaves little room for their records. */
+static void ten_snapshots(void **state)
+{
+    check_holding(tree_of(state), alone, "3917250864");
+}
+
 /* The control: without the snapshots' own records, both measures give way. */
 static void plain_epochs_break_the_bounds(void **state)
 {
@@ -260,6 +266,7 @@ int main(int argc, char **argv)
     };
     const struct CMUnitTest when_short[] = {
         ON_BALANCED_TREES(the_peak_is_bounded_in_any_order_of_release),
+        ON_BALANCED_TREES(ten_snapshots),
         ON_BALANCED_TREES(plain_epochs_break_the_bounds),
         ON_BALANCED_TREES(taking_a_snapshot_costs_the_same_at_any_size),
     };

@@ -68,7 +68,7 @@ HELD_SNAPSHOTS = [
     Mutant("a node born at the snapshot's time is not kept", "core/snapshot.c",
            "settle_time(self, snapshot) >= born", "settle_time(self, snapshot) > born"),
     Mutant("a release frees what an older snapshot sees", "core/snapshot.c",
-           "hand_over(self, next_keeper(self, &snapshot->older, entry->born), entry)", "false"),
+           "hand_over(self, next_keeper(self, &snapshot->older, kept_born(entry)), entry)", "false"),
     Mutant("a snapshot has its time before it is listed", "core/snapshot.c",
            "vcas_snapshot *newest =", "settle_time(self, snapshot); @"),
     Mutant("snapshots are listed out of order", "core/snapshot.c",
