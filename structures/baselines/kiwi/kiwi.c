@@ -14,7 +14,7 @@
 
 static vcas_status kiwi_put(kiwi *map, const cell *put)
 {
-    thread *self = epoch_enter(&map->domain);
+    thread *self = epoch_enter_to_update(&map->domain);
     if (unlikely(!self))
         return VCAS_NO_MEMORY;
     ticket ticket;

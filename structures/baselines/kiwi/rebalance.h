@@ -162,10 +162,11 @@ static vcas_status replace(thread *self, kiwi *map, group old, chunk *built)
         for (chunk *fresh = built; fresh; fresh = fresh->next_built)
             index_chunk(&draft, &index, CHANGE_PUT, fresh);
         if (!draft.failed && atomic_compare_exchange_strong(&map->index, &seen, index)) {
-            draft_commit(&draft);
+            /* The chunks first, while there is sure to be room: no pool would free them. */
             epoch_retire(self, old.first, chunk_size(old.first->capacity));
             if (old.first != old.last)
                 epoch_retire(self, old.last, chunk_size(old.last->capacity));
+            draft_commit(&draft);
             return VCAS_OK;
         }
         draft_abandon(&draft);

@@ -53,7 +53,7 @@ static vcas_status update_inside(thread *self, lfca *tree, change *change)
 
 static vcas_status update(lfca *tree, change_kind kind, vcas_pair pair, uint64_t *old)
 {
-    thread *self = epoch_enter(&tree->domain);
+    thread *self = epoch_enter_to_update(&tree->domain);
     if (unlikely(!self))
         return VCAS_NO_MEMORY;
     change change = {.kind = kind, .pair = pair};

@@ -113,7 +113,7 @@ static bool change_node(const writer *writer, node *target, change *change, vcas
 
 static vcas_status update(snaptree *tree, change_kind kind, vcas_pair pair, uint64_t *old)
 {
-    thread *self = epoch_enter(&tree->domain);
+    thread *self = epoch_enter_to_update(&tree->domain);
     if (unlikely(!self))
         return VCAS_NO_MEMORY;
     writer writer = writer_enter(self, tree);

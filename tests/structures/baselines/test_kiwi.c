@@ -1,6 +1,18 @@
 /* The histories on which the published KiWi fails, and what its rebalances keep and drop. */
+#define epoch_seal seal_if_possible
 #include "baselines/kiwi/kiwi.c" /* NOLINT(bugprone-suspicious-include) */
+#include "baselines/treap.c"     /* NOLINT(bugprone-suspicious-include) */
+#undef epoch_seal
 #include "expect.h"
+
+bool epoch_seal(thread *self);
+
+static bool no_memory_for_limbo;
+
+bool seal_if_possible(thread *self)
+{
+    return !no_memory_for_limbo && epoch_seal(self);
+}
 
 enum { KEY = 7, ABSENT = -1, KEYS = 3 * MOST_SORTED };
 
@@ -104,6 +116,23 @@ TEST(rebalances_keep_versions_for_a_scan_and_no_longer)
     validate_and_destroy(&kiwi_structure, map);
 }
 
+/* A chunk is in no pool, so one that went unrecorded would outlast the map. */
+TEST(a_put_is_refused_before_a_retired_chunk_is_lost)
+{
+    kiwi *map = filled(&kiwi_structure, 0);
+    thread *self = epoch_enter(&map->domain); /* no collection makes room */
+    no_memory_for_limbo = true;
+    uint64_t puts = 0;
+    while (puts < (uint64_t)LIMBO_CAPACITY * 2 * SPARE_CELLS &&
+           kiwi_insert(map, KEY, puts) == VCAS_OK)
+        puts++;
+    no_memory_for_limbo = false;
+    assert_in_range(self->filling->count, LIMBO_CAPACITY - UPDATE_GARBAGE, LIMBO_CAPACITY - 1);
+    assert_int_equal(by_get(map, KEY), puts - 1);
+    epoch_exit(self);
+    validate_and_destroy(&kiwi_structure, map);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -112,6 +141,7 @@ int main(void)
         cmocka_unit_test(puts_of_one_version_keep_their_order_however_they_are_linked),
         cmocka_unit_test(a_put_that_finds_no_slot_carries_the_pending_ones_over),
         cmocka_unit_test(rebalances_keep_versions_for_a_scan_and_no_longer),
+        cmocka_unit_test(a_put_is_refused_before_a_retired_chunk_is_lost),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
