@@ -115,10 +115,10 @@ ALWAYS_INLINE size_t child_index(simd level, const inner *parent, uint64_t key)
     return simd_rank_keys(level, parent->limits, FANOUT, simd_bias(key));
 }
 
-/* Asks for all of a node before its header says how large it is. */
+/* Asks for all of a leaf, or most of an inner node, before its header says how large it is. */
 ALWAYS_INLINE void node_prefetch(const void *node)
 {
-    prefetch(node, 7 * CACHE_LINE);
+    prefetch(node, leaf_size(LEAF_PAIRS));
 }
 
 #endif
