@@ -69,10 +69,10 @@ typedef enum change_kind {
 
 /* An update of one key. */
 typedef struct change {
-    change_kind kind;
     vcas_pair pair;
     uint64_t expected; /* for CHANGE_COMPARE_AND_PUT */
     uint64_t old;      /* out: the value that the key had, if it had one */
+    change_kind kind;
 } change;
 
 /* What a change does to one block: at an index, it drops a pair, adds one, both or neither. */

@@ -47,20 +47,21 @@ TARGET_AVX2 static inline size_t rank_pairs_avx2(const vcas_pair *pairs, uint64_
     return (size_t)__builtin_popcount((unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(less)));
 }
 
-TARGET_AVX2 static inline size_t rank_keys_avx2(const int64_t *keys, size_t count, int64_t key)
+/* Sixteen 16-bit lanes: all ones for each key that is less than `sought`. */
+TARGET_AVX2 static inline __m256i less_avx2(const int64_t *keys, __m256i sought)
+{
+    __m256i low = _mm256_packs_epi32(_mm256_cmpgt_epi64(sought, load_avx2(keys)),
+                                     _mm256_cmpgt_epi64(sought, load_avx2(keys + 4)));
+    __m256i high = _mm256_packs_epi32(_mm256_cmpgt_epi64(sought, load_avx2(keys + 8)),
+                                      _mm256_cmpgt_epi64(sought, load_avx2(keys + 12)));
+    return _mm256_packs_epi32(low, high);
+}
+
+TARGET_AVX2 static inline size_t rank_keys_avx2(const int64_t *keys, int64_t key)
 {
     __m256i sought = _mm256_set1_epi64x(key);
-    size_t bytes = 0;
-#pragma GCC unroll 4
-    for (const int64_t *next = keys; next < keys + count; next += 16) {
-        __m256i low = _mm256_packs_epi32(_mm256_cmpgt_epi64(sought, load_avx2(next)),
-                                         _mm256_cmpgt_epi64(sought, load_avx2(next + 4)));
-        __m256i high = _mm256_packs_epi32(_mm256_cmpgt_epi64(sought, load_avx2(next + 8)),
-                                          _mm256_cmpgt_epi64(sought, load_avx2(next + 12)));
-        unsigned less = (unsigned)_mm256_movemask_epi8(_mm256_packs_epi32(low, high));
-        bytes += (size_t)__builtin_popcount(less);
-    }
-    return bytes / 2;
+    __m256i less = _mm256_packs_epi16(less_avx2(keys, sought), less_avx2(keys + 16, sought));
+    return (size_t)__builtin_popcount((unsigned)_mm256_movemask_epi8(less));
 }
 
 TARGET_AVX512 static inline size_t rank_pairs_avx512(const vcas_pair *pairs, uint64_t key)
@@ -70,12 +71,12 @@ TARGET_AVX512 static inline size_t rank_pairs_avx512(const vcas_pair *pairs, uin
         _mm512_cmpge_epu64_mask(keys, _mm512_set1_epi64((int64_t)key)) ^ 0xffU);
 }
 
-TARGET_AVX512 static inline size_t rank_keys_avx512(const int64_t *keys, size_t count, int64_t key)
+TARGET_AVX512 static inline size_t rank_keys_avx512(const int64_t *keys, int64_t key)
 {
     __m512i sought = _mm512_set1_epi64(key);
     size_t rank = 0;
 #pragma GCC unroll 8
-    for (const int64_t *next = keys; next < keys + count; next += 8)
+    for (const int64_t *next = keys; next < keys + SIMD_KEYS; next += 8)
         rank +=
             (size_t)__builtin_popcount(_mm512_cmpgt_epi64_mask(sought, _mm512_loadu_si512(next)));
     return rank;

@@ -60,6 +60,8 @@ ALWAYS_INLINE vcas_status tree_walk(simd level, view *view, tree *tree, walk wal
     for (bool at_start = true, at_end = true;;) {
         stretch below = stretch_of(level, as_inner(current), walk, at_start, at_end);
         if (current->level == 1) {
+            if (depth > 0 && walk.wanted > below.left * TYPICAL_PAIRS)
+                prefetch(link_peek(view, pending[depth - 1].next), sizeof(inner));
             walk.wanted = visit_leaves(level, view, below, walk, at_start);
             if (walk.wanted == 0 || depth == 0)
                 return VCAS_OK;
