@@ -1,11 +1,12 @@
 /* A tree as the driver sees it, with a camera of its own. Include this after defining TREE_CLOCK,
  * the tree's usual clock, and all that trees/map_operations.h needs. Then:
  *
- *     const structure vcas_ct_64 = {"VcasCT-64", "...", MAP_TRAITS | BALANCED, 32, MAP_FUNCTIONS};
+ *     const structure vcas_ct_64 = {"VcasCT-64", "...", MAP_TRAITS | BALANCED, 24, MAP_FUNCTIONS};
  */
 #ifndef TREES_MAP_STRUCTURE_H
 #define TREES_MAP_STRUCTURE_H
 
+#include "core/updates.h"
 #include "trees/map_operations.h"
 
 /* What the tree needs of `thread.local`. */
@@ -44,27 +45,9 @@ static structure_stats bench_stats(void *self)
     return LINK_VERSIONED ? camera_stats(camera) : domain_stats(&camera->domain);
 }
 
-ALWAYS_INLINE vcas_status bench_update(void *self, change_kind kind, vcas_pair pair, uint64_t *old)
+ALWAYS_INLINE vcas_status apply_change(void *self, change *change)
 {
-    change change = {.kind = kind, .pair = pair};
-    vcas_status status = map_update(self, &change);
-    *old = change.old;
-    return status;
-}
-
-static vcas_status bench_insert(void *self, uint64_t key, uint64_t value)
-{
-    return bench_update(self, CHANGE_INSERT, (vcas_pair){key, value}, &value);
-}
-
-static vcas_status bench_put(void *self, uint64_t key, uint64_t value, uint64_t *old)
-{
-    return bench_update(self, CHANGE_PUT, (vcas_pair){key, value}, old);
-}
-
-static vcas_status bench_remove(void *self, uint64_t key, uint64_t *value)
-{
-    return bench_update(self, CHANGE_REMOVE, (vcas_pair){key, 0}, value);
+    return map_update(self, change);
 }
 
 static vcas_status bench_find(void *self, uint64_t key, uint64_t *value)
@@ -128,8 +111,8 @@ static vcas_status bench_snapshot_take(void *self, vcas_snapshot **snapshot)
 
 #define MAP_FUNCTIONS                                                                              \
     .create = bench_create, .destroy = bench_destroy, .validate = bench_validate,                  \
-    .stats = bench_stats, .insert = bench_insert, .remove = bench_remove, .find = bench_find,      \
-    .put = bench_put, .range = bench_range, .succ = bench_succ, .find_if = bench_find_if,          \
+    .stats = bench_stats, .insert = update_insert, .remove = update_remove, .find = bench_find,    \
+    .put = update_put, .range = bench_range, .succ = bench_succ, .find_if = bench_find_if,         \
     .multisearch = bench_multisearch, .range_sum = bench_range_sum, .size = bench_size,            \
     .height = bench_height, .snapshot_take = LINK_VERSIONED ? bench_snapshot_take : NULL,          \
     .snapshot_release = LINK_VERSIONED ? snapshot_release : NULL,                                  \

@@ -10,6 +10,7 @@
  */
 #include "baselines/lfca/range.h"
 #include "core/os.h"
+#include "core/updates.h"
 
 /* Tiny builds feign a collision in one update of so many, so that one thread splits and joins. */
 enum { FEIGN_ONE_IN = SIZED(0, 3) };
@@ -51,31 +52,15 @@ static vcas_status update_inside(thread *self, lfca *tree, change *change)
     }
 }
 
-static vcas_status update(lfca *tree, change_kind kind, vcas_pair pair, uint64_t *old)
+static inline vcas_status apply_change(void *opaque, change *change)
 {
+    lfca *tree = opaque;
     thread *self = epoch_enter_to_update(&tree->domain);
     if (unlikely(!self))
         return VCAS_NO_MEMORY;
-    change change = {.kind = kind, .pair = pair};
-    vcas_status status = update_inside(self, tree, &change);
+    vcas_status status = update_inside(self, tree, change);
     epoch_exit(self);
-    *old = change.old;
     return status;
-}
-
-static vcas_status lfca_insert(void *tree, uint64_t key, uint64_t value)
-{
-    return update(tree, CHANGE_INSERT, (vcas_pair){key, value}, &value);
-}
-
-static vcas_status lfca_put(void *tree, uint64_t key, uint64_t value, uint64_t *old)
-{
-    return update(tree, CHANGE_PUT, (vcas_pair){key, value}, old);
-}
-
-static vcas_status lfca_remove(void *tree, uint64_t key, uint64_t *value)
-{
-    return update(tree, CHANGE_REMOVE, (vcas_pair){key, 0}, value);
 }
 
 ALWAYS_INLINE vcas_status lfca_find_with(simd level, lfca *tree, uint64_t key, uint64_t *value)
@@ -200,14 +185,14 @@ const structure lfca_structure = {
     .name = "LFCA",
     .summary = "contention adapting tree of immutable treaps (Winblad, Sagonas, Jonsson)",
     .traits = ATOMIC_QUERIES | LOCK_FREE,
-    .bytes_per_key = 32,
+    .bytes_per_key = 24,
     .create = lfca_create,
     .destroy = lfca_destroy,
     .validate = lfca_validate,
     .stats = lfca_stats,
-    .insert = lfca_insert,
-    .remove = lfca_remove,
+    .insert = update_insert,
+    .remove = update_remove,
     .find = lfca_find,
-    .put = lfca_put,
+    .put = update_put,
     .range = lfca_range,
 };

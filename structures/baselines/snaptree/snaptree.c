@@ -11,8 +11,9 @@
  * Every operation can wait: for a lock, a rotation or the gate. */
 #include "baselines/snaptree/clone.h"
 #include "baselines/snaptree/repair.h"
+#include "baselines/snaptree/walk.h"
 #include "core/os.h"
-#include "core/pairs.h"
+#include "core/updates.h"
 
 /* Where a search ended: at the key's node, or at the empty link where that belongs. */
 typedef struct position {
@@ -111,41 +112,26 @@ static bool change_node(const writer *writer, node *target, change *change, vcas
     return as_seen;
 }
 
-static vcas_status update(snaptree *tree, change_kind kind, vcas_pair pair, uint64_t *old)
+static inline vcas_status apply_change(void *opaque, change *change)
 {
+    snaptree *tree = opaque;
     thread *self = epoch_enter_to_update(&tree->domain);
     if (unlikely(!self))
         return VCAS_NO_MEMORY;
     writer writer = writer_enter(self, tree);
-    change change = {.kind = kind, .pair = pair};
     vcas_status status;
     for (bool done = false; !done;) {
-        position end = search(tree, &writer, pair.key);
+        position end = search(tree, &writer, change->pair.key);
         status = end.at ? VCAS_NOT_FOUND : VCAS_NO_MEMORY;
         if (end.found)
-            done = change_node(&writer, end.at, &change, &status);
+            done = change_node(&writer, end.at, change, &status);
         else
-            done = !end.at || kind == CHANGE_REMOVE || add_node(&writer, end, pair, &status);
+            done = !end.at || change->kind == CHANGE_REMOVE ||
+                   add_node(&writer, end, change->pair, &status);
     }
     writer_leave(self);
     epoch_exit(self);
-    *old = change.old;
     return status;
-}
-
-static vcas_status snaptree_insert(void *tree, uint64_t key, uint64_t value)
-{
-    return update(tree, CHANGE_INSERT, (vcas_pair){key, value}, &value);
-}
-
-static vcas_status snaptree_put(void *tree, uint64_t key, uint64_t value, uint64_t *old)
-{
-    return update(tree, CHANGE_PUT, (vcas_pair){key, value}, old);
-}
-
-static vcas_status snaptree_remove(void *tree, uint64_t key, uint64_t *value)
-{
-    return update(tree, CHANGE_REMOVE, (vcas_pair){key, 0}, value);
 }
 
 static vcas_status snaptree_find(void *tree, uint64_t key, uint64_t *value)
@@ -159,32 +145,6 @@ static vcas_status snaptree_find(void *tree, uint64_t key, uint64_t *value)
     return found ? VCAS_OK : VCAS_NOT_FOUND;
 }
 
-typedef struct scan {
-    uint64_t lo, hi;
-    vcas_pair *out;
-    size_t capacity, count;
-    uint64_t nodes_visited;
-} scan;
-
-/* Recursion goes as deep as the clone really is, whatever its heights say. */
-static void scan_subtree(node *top, scan *scan)
-{
-    while (top && scan->count < scan->capacity) {
-        scan->nodes_visited++;
-        if (top->key < scan->lo || top->key > scan->hi) {
-            top = child_of(top, top->key < scan->lo);
-            continue;
-        }
-        node *left = child_of(top, 0), *right = child_of(top, 1);
-        prefetch(right, sizeof *right);
-        if (left)
-            scan_subtree(left, scan);
-        if (scan->count < scan->capacity && atomic_load(&top->present))
-            scan->out[scan->count++] = (vcas_pair){top->key, atomic_load(&top->value)};
-        top = right;
-    }
-}
-
 static vcas_status snaptree_range(void *tree, uint64_t lo, uint64_t hi, vcas_pair *out,
                                   size_t capacity, size_t *count)
 {
@@ -192,7 +152,7 @@ static vcas_status snaptree_range(void *tree, uint64_t lo, uint64_t hi, vcas_pai
     if (unlikely(!self))
         return VCAS_NO_MEMORY;
     scan scan = {.lo = lo, .hi = hi, .out = out, .capacity = capacity};
-    scan_subtree(clone_take(tree), &scan);
+    scan_subtree(clone_take(tree), false, &scan);
     clone_release(tree);
     tally_add(&self->nodes_visited, scan.nodes_visited);
     epoch_exit(self);
@@ -211,50 +171,19 @@ static vcas_status snaptree_height(void *tree, size_t *height)
     return VCAS_OK;
 }
 
-static const char *validate_subtree(node *parent, bool side, uint64_t lo, uint64_t hi, bool strict)
-{
-    static const char *const unmet[] = {
-        [NEEDS_HEIGHT] = "a node's height is wrong",
-        [NEEDS_UNLINK] = "a routing node has fewer than two children",
-        [NEEDS_ROTATION] = "a node is out of balance",
-    };
-    node *top = child_of(parent, side);
-    if (!top)
-        return NULL;
-    if (top->key < lo || top->key > hi)
-        return "the keys are out of order";
-    if (atomic_load(&top->parent) != parent)
-        return "a node has the wrong parent";
-    if (atomic_load(&top->lock) || atomic_load(&top->version) % VERSION_STEP != 0)
-        return "a node is still locked, shrinking or unlinked";
-    if ((top->key == lo && child_of(top, 0)) || (top->key == hi && child_of(top, 1)))
-        return "a node has a child where no key fits";
-    const char *fault = strict ? unmet[diagnose(top).need] : NULL;
-    fault = fault ? fault : validate_subtree(top, 0, lo, top->key - 1, strict);
-    return fault ? fault : validate_subtree(top, 1, top->key + 1, hi, strict);
-}
-
 static const char *snaptree_validate(void *opaque)
 {
     snaptree *tree = opaque;
     if (atomic_load(&tree->gate) >= CLOSING)
         return "a clone is still alive";
-    return validate_subtree(&tree->holder, 0, 0, UINT64_MAX, !atomic_load(&tree->repair_abandoned));
-}
-
-static void free_subtree(thread *self, node *top)
-{
-    if (!top)
-        return;
-    free_subtree(self, child_of(top, 0));
-    free_subtree(self, child_of(top, 1));
-    node_free(self, top, sizeof *top);
+    return validate_subtree(&tree->holder, 0, false, 0, UINT64_MAX,
+                            !atomic_load(&tree->repair_abandoned));
 }
 
 static void snaptree_destroy(void *opaque)
 {
     snaptree *tree = opaque;
-    free_subtree(domain_any_thread(&tree->domain), child_of(&tree->holder, 0));
+    free_subtree(domain_any_thread(&tree->domain), child_of(&tree->holder, 0), false);
     domain_destroy(&tree->domain);
     os_free(tree, sizeof *tree);
 }
@@ -284,10 +213,10 @@ const structure snaptree_structure = {
     .destroy = snaptree_destroy,
     .validate = snaptree_validate,
     .stats = snaptree_stats,
-    .insert = snaptree_insert,
-    .remove = snaptree_remove,
+    .insert = update_insert,
+    .remove = update_remove,
     .find = snaptree_find,
-    .put = snaptree_put,
+    .put = update_put,
     .range = snaptree_range,
     .height = snaptree_height,
 };

@@ -107,6 +107,8 @@ static const char *validate_nodes(thread *self, tree *tree, inspector *inspect, 
                 break;
             parent = as_inner(current);
             hi = parent->key - 1;
+            for (side side = LEFT; side <= RIGHT; side++)
+                prefetch(link_read(self, &parent->children[side]), leaf_size(ROOMY_PAIRS));
             if (!stack_push(&pending, (frame){&parent->children[RIGHT], {weight}}))
                 fault = "there is no memory to validate with";
         }

@@ -69,6 +69,8 @@ static const char *validate_subtree(thread *self, node *top, uint64_t lo, uint64
         uint64_t limit = last ? hi : simd_unbias(parent->limits[i]);
         if (limit < lo || (!last && limit >= hi))
             return "an inner node's limits are out of order";
+        if (i + 2 < top->count)
+            node_prefetch(link_read(self, &parent->children[i + 2]));
         node *child = link_read(self, &parent->children[i]);
         if (child->level + 1 != top->level)
             return "the leaves are not all at one depth";
