@@ -68,7 +68,7 @@ const vcas_plugin *vcas_plugin_structure(size_t index)
         .size = sizeof plugin,
         .name = "LibvcasMap",
         .summary = "vcas_map through the shared library",
-        .bytes_per_key = 26,
+        .bytes_per_key = 24,
         .create = create,
         .destroy = destroy,
         .live_bytes = live_bytes,

@@ -2,4 +2,4 @@
 #include "trees/btree/btree.h"
 
 const structure btree = {"BTree", "VcasBTree's unversioned twin (not from the paper)",
-                         MAP_TRAITS | BALANCED, 26, MAP_FUNCTIONS};
+                         MAP_TRAITS | BALANCED, 24, MAP_FUNCTIONS};

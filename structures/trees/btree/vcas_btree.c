@@ -2,6 +2,6 @@
 #include "trees/btree/btree.h"
 
 const structure vcas_btree = {"VcasBTree", "B+-tree on the direct vCAS (not from the paper)",
-                              MAP_TRAITS | BALANCED, 26, MAP_FUNCTIONS};
+                              MAP_TRAITS | BALANCED, 24, MAP_FUNCTIONS};
 
 const map_type vcas_btree_map = MAP_TYPE;

@@ -5,5 +5,5 @@
 #include "trees/binary/queries.h"
 #include "trees/map_structure.h"
 
-const structure ct_64 = {"CT-64", "VcasCT-64's unversioned twin", MAP_TRAITS | BALANCED, 32,
+const structure ct_64 = {"CT-64", "VcasCT-64's unversioned twin", MAP_TRAITS | BALANCED, 24,
                          MAP_FUNCTIONS};

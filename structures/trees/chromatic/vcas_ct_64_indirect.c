@@ -6,4 +6,4 @@
 #include "trees/map_structure.h"
 
 const structure vcas_ct_64_indirect = {"VcasCT-64-indirect", "VcasCT-64 on the general vCAS",
-                                       MAP_TRAITS | BALANCED, 34, MAP_FUNCTIONS};
+                                       MAP_TRAITS | BALANCED, 26, MAP_FUNCTIONS};
