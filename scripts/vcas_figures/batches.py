@@ -2,6 +2,9 @@
 
 A batch prefills each of its structures once, and holds them all in memory while their trials
 alternate. So trials that can share a prefill go together, as far as memory allows.
+
+A small structure's speed depends by several percent on where its nodes happen to lie. So each round
+of its trials is a batch of its own, and the intervals cover that too.
 """
 
 from dataclasses import dataclass
@@ -13,6 +16,8 @@ from .plan import bytes_needed
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
+
+_MOST_KEYS_TO_REFILL = 1_000_000
 
 # Rough costs on one CPU, for the estimate of time only.
 _PREFILL_SECONDS_A_KEY = 1.2e-6
@@ -64,6 +69,11 @@ def wanted_trials(figures: list[Figure]) -> list[Trial]:
                               for point in figure.points for number in range(figure.trials)))
 
 
+def instance_of(trial: Trial) -> int:
+    """Which of its structure's prefills a trial runs on."""
+    return trial.number if (trial.point.keys or 0) <= _MOST_KEYS_TO_REFILL else 0
+
+
 def prefill_of(point: Point) -> Hashable:
     """Equal for points that one process can run on one prefill. Held snapshots stay apart,
     since they leave the node pools swollen."""
@@ -71,18 +81,24 @@ def prefill_of(point: Point) -> Hashable:
             point.sample_memory)
 
 
-def _pack(trials: list[Trial], twins: list[set[str]], bench: Bench) -> list[set[str]]:
-    """First fit, largest first. A tree and its twin part only if they cannot fit together."""
+def _pack(trials: list[Trial], figures: list[Figure], bench: Bench) -> list[set[str]]:
+    """First fit, largest first. A tree and its twin part only if they cannot fit together, and
+    then as many as fit stay beside those that a claim compares them with."""
     sizes = {trial.point.label: bytes_needed(trial.point, bench) for trial in trials}
 
     def size(labels: set[str]) -> int:
-        return sum(sizes[label] for label in labels)
+        return sum(sizes.get(label, 0) for label in labels)
 
-    units: list[set[str]] = []
-    for unit in connected([{label} for label in sizes] + [pair & set(sizes) for pair in twins]):
-        units += [unit] if size(unit) <= bench.memory else [{label} for label in sorted(unit)]
+    twins = [{each.label, each.twin} for figure in figures for each in figure.series if each.twin]
+    rivals = [{one, other} for figure in figures for claim in figure.claims
+              for one in claim.of for other in claim.to]
+    units = [{label} for label in sizes]
+    for pair in twins + sorted(rivals, key=size):
+        united = set[str]().union(*(unit for unit in units if unit & pair))
+        if pair <= united and size(united) <= bench.memory:
+            units = [unit for unit in units if not unit & pair] + [united]
     bins: list[set[str]] = []
-    for unit in sorted(filter(None, units), key=size, reverse=True):
+    for unit in sorted(units, key=size, reverse=True):
         room = next((each for each in bins if size(each | unit) <= bench.memory), None)
         if room is None:
             bins.append(unit)
@@ -102,8 +118,9 @@ def _alternate(trials: list[Trial]) -> list[Trial]:
 
 def make_batches(trials: list[Trial], figures: list[Figure], bench: Bench) -> list[Batch]:
     """Small sizes come first, so that an interrupted run has most of its figures."""
-    twins = [{each.label, each.twin} for figure in figures for each in figure.series if each.twin]
     groups = group_by(trials, lambda trial: prefill_of(trial.point)).values()
-    return [Batch(_alternate([trial for trial in group if trial.point.label in labels]))
+    return [Batch(_alternate(part))
             for group in sorted(groups, key=lambda group: group[0].point.keys or 0)
-            for labels in _pack(group, twins, bench)]
+            for labels in _pack(group, figures, bench)
+            for _, part in sorted(group_by(
+                (trial for trial in group if trial.point.label in labels), instance_of).items())]

@@ -196,6 +196,9 @@ def caveats(data: Dataset) -> list[str]:
     if apart := _names(point.label for point in measured
                        if (twin := data.twin_at(point)) and not data.side_by_side(point, twin)):
         lines.append(f"{apart} ran apart from its twin, so drift may bias the ratio.")
+    if not any(each.twin for each in figure.series) and len(turns := data.turns()) > 1:
+        lines.append("Trials alternated only within these groups, so drift may move one group "
+                     f"against another: {'; '.join(map(_names, turns))}.")
     return lines
 
 

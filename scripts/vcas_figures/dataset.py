@@ -47,14 +47,29 @@ class Dataset:
               metric: str) -> Optional[stats.Estimate]:
         top, bottom = self.samples(above, metric), self.samples(below, metric)
         pairs = [n for n in top if n in bottom and (top[n] or bottom[n])]
-        if not pairs:
+        if not (above and below and pairs):
             return None
-        return stats.paired_ratio([top[n] for n in pairs], [bottom[n] for n in pairs])
+        ratio = stats.paired_ratio if self.side_by_side(above, below) else stats.unpaired_ratio
+        return ratio([top[n] for n in pairs], [bottom[n] for n in pairs])
 
     def side_by_side(self, one: Point, other: Point) -> bool:
-        """Whether one command ran most pairs of their trials. An interruption may split one."""
-        first, second = self.trials(one), self.trials(other)
-        return sum(first[n]["file"] != second[n]["file"] for n in first if n in second) <= 1
+        """Whether one process ran each pair of their trials. An interruption may split one."""
+        first, second = ({n: (record["file"], record.get("batch")) for n, record in trials.items()}
+                         for trials in (self.trials(one), self.trials(other)))
+        return sum(first[n] != second[n] for n in first if n in second) <= 1
+
+    def turns(self) -> list[list[str]]:
+        """The groups of structures whose trials alternated, at the setting that has the most."""
+        most: list[list[Point]] = []
+        for points in self.by_setting.values():
+            groups: list[list[Point]] = []
+            for point in filter(self.trials, points.values()):
+                if group := next((g for g in groups if self.side_by_side(g[0], point)), None):
+                    group.append(point)
+                else:
+                    groups.append([point])
+            most = max(most, groups, key=len)
+        return [[point.label for point in group] for group in most]
 
     def failures(self) -> list[tuple[Point, Json]]:
         return [(point, record) for point in self.figure.points

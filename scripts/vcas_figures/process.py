@@ -10,7 +10,7 @@ import subprocess
 import time
 from typing import Callable, Optional
 
-from .batches import Batch
+from .batches import Batch, instance_of
 from .bench import Bench
 from .model import Json, Trial
 
@@ -28,7 +28,8 @@ def plan_line(trial: Trial, tag: int) -> Json:
     names = ["keys", "key_range", "query", "rqsize", "dist", "update", "hold_snapshots", "seconds"]
     names += ["mix", "threads"] if point.mix else ["update_threads", "query_threads"]
     line = {name: getattr(point, name) for name in names if getattr(point, name) is not None}
-    return {"structure": point.label, **line, "trial": trial.number, "tag": tag}
+    return {"structure": point.label, **line, "seed": 1 + instance_of(trial),
+            "trial": trial.number, "tag": tag}
 
 
 def _command(bench: Bench, batch: Batch, timeout: int) -> list[str]:

@@ -3,22 +3,26 @@
 import time
 from collections import Counter, deque
 from contextlib import ExitStack
-from typing import Callable
+from typing import Callable, Hashable
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from .batches import Batch, group_by
+from .batches import Batch, group_by, prefill_of
 from .bench import Bench
 from .describe import describe_point
 from .errors import UsageError
-from .model import Json, Trial
+from .model import Json, Point, Trial
 from .process import Process, plan_line
 from .store import TrialLog
 from .values import show_duration
 
 _FAULTS_BEFORE_GIVING_UP = 2  # each costs a prefill, and a hang costs the timeout too
 _SECONDS_BETWEEN_LOG_LINES = 15
+
+
+def _prefill(point: Point) -> Hashable:
+    return point.label, prefill_of(point)
 
 
 class _Meter:
@@ -58,7 +62,9 @@ class Runner:
     def __init__(self, bench: Bench, log: TrialLog, timeout: int, console: Console):
         self._bench, self._log, self._timeout, self._console = bench, log, timeout, console
         self._said: set[str] = set()
-        self._faults: Counter[tuple[str, object]] = Counter()
+        self._faults: Counter[Hashable] = Counter()
+        self._given_up: dict[Hashable, str] = {}  # the cause, by point or by prefill
+        self._batches_run = 0
         self._queue: deque[Batch] = deque()
         self.troubled = False  # by something that no trial's record shows
 
@@ -70,7 +76,8 @@ class Runner:
                 stack.enter_context(self._meter.bar)
             while self._queue:
                 self._bench.check_unchanged()
-                self._run_batch(self._queue.popleft())
+                if trials := self._fail_hopeless(self._queue.popleft().trials):
+                    self._run_batch(Batch(trials))
 
     def _say_once(self, message: str) -> None:
         if message not in self._said:
@@ -78,10 +85,21 @@ class Runner:
             self._console.print(message)
 
     def _save(self, trial: Trial, record: Json) -> None:
-        self._log.append(trial, record)
+        self._log.append(trial, self._batches_run, record)
         self._meter.end(trial)
 
+    def _fail_hopeless(self, trials: list[Trial]) -> list[Trial]:
+        """Returns the others."""
+        rest = []
+        for trial in trials:
+            if cause := self._given_up.get(trial.point, self._given_up.get(_prefill(trial.point))):
+                self._fail(trial, f"not run after: {cause}")
+            else:
+                rest.append(trial)
+        return rest
+
     def _run_batch(self, batch: Batch) -> None:
+        self._batches_run += 1
         # Any trial may need a fresh prefill, and a list's or a plugin's can be slow.
         patience = 3 * self._timeout + 100 * max(batch.costs(cpus=1))
         invalid = False
@@ -118,15 +136,12 @@ class Runner:
             self._split(left, lambda trial: trial.point.plugin)
         else:
             self._say_once(f"{describe_point(point)}: {cause}")
-            self._faults[point.label, point.keys] += 1
-            hopeless = self._faults[point.label, point.keys] >= _FAULTS_BEFORE_GIVING_UP
-            rest = []
-            for trial in left:
-                if trial.point == point or (hopeless and trial.point.label == point.label):
-                    self._fail(trial, cause if trial is left[0] else f"not run after: {cause}")
-                else:
-                    rest.append(trial)
-            self._split(rest, lambda trial: trial.point.label == point.label)
+            self._fail(left[0], cause)
+            self._given_up[point] = cause
+            self._faults[_prefill(point)] += 1
+            if self._faults[_prefill(point)] >= _FAULTS_BEFORE_GIVING_UP:
+                self._given_up[_prefill(point)] = cause
+            self._split(left[1:], lambda trial: trial.point.label == point.label)
 
     def _recover_from_refusal(self, trials: list[Trial], cause: str) -> None:
         """vcas-bench refuses a plan whole, for one bad point or for memory that has since been

@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from . import plan, slurm, workload
-from .batches import Batch, make_batches, wanted_trials
+from .batches import Batch, group_by, make_batches, prefill_of, wanted_trials
 from .bench import Bench
 from .chart import points_by_panel
 from .dataset import Dataset, load_datasets
@@ -81,6 +81,9 @@ class Session:
                                  self.options.retry_failed)
         return merged, make_batches(trials, self.figures, self.bench)
 
+    def _duration(self, batches: list[Batch]) -> str:
+        return show_duration(sum(sum(batch.costs(self.bench.cpus)) for batch in batches))
+
     def _outline(self, batches: list[Batch]) -> str:
         wanted = len(wanted_trials(self.figures))
         left = sum(len(batch.trials) for batch in batches)
@@ -88,8 +91,7 @@ class Session:
         line += plural(wanted, "trial")
         line += f", {wanted - left:,} already done" if left < wanted else ""
         if batches:
-            seconds = sum(sum(batch.costs(self.bench.cpus)) for batch in batches)
-            line += (f"; about {show_duration(seconds)} and at most "
+            line += (f"; about {self._duration(batches)} and at most "
                      f"{show_bytes(max(batch.bytes(self.bench) for batch in batches))}")
         return f"{line}.\nMachine: {describe_machine(self.origin)}."
 
@@ -101,15 +103,15 @@ class Session:
             alone = make_batches(wanted_trials([figure]), [figure], self.bench)
             figures.add_row(figure.id, Text(figure.title), ",".join(
                 map(str, sorted({point.threads for point in figure.points}))),
-                str(len(figure.points)), str(figure.trials),
-                show_duration(sum(sum(batch.costs(self.bench.cpus)) for batch in alone)))
+                str(len(figure.points)), str(figure.trials), self._duration(alone))
         work = Table("Keys", "Structures prefilled together", "Trials", "Time", "Memory",
                      box=box.SIMPLE_HEAD)
-        for batch in batches:
-            keys = batch.trials[0].point.keys
-            work.add_row(show_count(keys or 0), Text(", ".join(batch.instances())),
-                         str(len(batch.trials)), show_duration(sum(batch.costs(self.bench.cpus))),
-                         show_bytes(batch.bytes(self.bench)) if keys else "grows")
+        for rounds in group_by(batches, lambda batch: (
+                prefill_of(batch.trials[0].point), frozenset(batch.instances()))).values():
+            first, keys = rounds[0], rounds[0].trials[0].point.keys
+            work.add_row(show_count(keys or 0), Text(", ".join(first.instances())),
+                         str(sum(len(batch.trials) for batch in rounds)), self._duration(rounds),
+                         show_bytes(first.bytes(self.bench)) if keys else "grows")
         self.out.print(figures, work, soft_wrap=False)
         for figure in self.figures:
             for each in figure.omissions:

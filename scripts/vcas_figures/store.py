@@ -86,8 +86,8 @@ class TrialLog:
     def __init__(self, path: Path, origin: str):
         self.path, self.origin = path, origin
 
-    def append(self, trial: Trial, record: Json) -> None:
-        line = json.dumps({**record, "format": FORMAT, "trial": trial.number,
+    def append(self, trial: Trial, batch: int, record: Json) -> None:
+        line = json.dumps({**record, "format": FORMAT, "trial": trial.number, "batch": batch,
                            "point": trial.point.id, "origin": self.origin}, separators=(",", ":"))
         self.path.parent.mkdir(exist_ok=True)
         with self.path.open("a", encoding="utf-8") as file:

@@ -27,7 +27,14 @@ def test_a_failure_is_recorded_named_and_never_plotted(lab, fault, cause):
     chart = lab.chart("2a")
     assert [curve.label for curve in chart.curves()] == ["KST", "LFCA"]
     assert "8 failed trials of Mine" in str(chart.caption)
-    assert len(lab.take_plans()) <= 3
+    assert sum("Mine" in str(plan) for plan in lab.take_plans()) == 2
+
+
+def test_a_crash_is_not_repeated_in_later_rounds(lab):
+    lab.mock(faults={"Mine": "crash"})
+    lab.command(SWEEP + " --trials 5", status=1)
+    assert sum("Mine" in str(plan) for plan in lab.take_plans()) == 2
+    assert tally(lab) == {("KST", True): 20, ("LFCA", True): 20, ("Mine", False): 20}
 
 
 def test_a_driver_that_hangs_is_killed(lab):

@@ -55,6 +55,20 @@ def test_structures_alternate_in_rotating_order(lab):
     assert [line["structure"][0] for line in lab.take_lines()] == list("VEB" "EBV" "BVE")
 
 
+@pytest.mark.parametrize("figure, seeds", [("2a", [[1], [2], [3]]), ("2d", [[1]])])
+def test_only_a_small_structure_is_built_anew_for_each_round(lab, figure, seeds):
+    lab.command(f"--figure {figure} --structure KST,LFCA --trials 3")
+    plans = lab.take_plans()
+    assert [values(plan, "seed") for plan in plans] == seeds
+    assert all(values(plan, "structure") == ["KST", "LFCA"] for plan in plans)
+
+
+def test_rivals_stay_together_and_the_figure_names_those_that_ran_apart(lab):
+    lab.mock(gib=12, bytes_per_key={"SnapTree": 70, "LFCA": 50})
+    lab.command("--scale paper --figure 2d --structure VcasCT-64,SnapTree,LFCA,BTree --name r")
+    assert "against another: VcasCT-64, LFCA; SnapTree; BTree." in str(lab.chart("2d").caption)
+
+
 def test_what_does_not_fit_is_left_out_with_the_reason(lab):
     lab.mock(gib=8, bytes_per_key={"SnapTree": 100})
     lab.command("--scale paper --figure 2d --trials 2 --name r")

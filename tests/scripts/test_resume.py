@@ -34,7 +34,7 @@ def is_running(pid):
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_the_same_command_resumes_with_only_the_missing_trials(lab, stop):
-    runner = start_and_stall(lab, SWEEP, after=5)
+    runner = start_and_stall(lab, SWEEP, after=3)
     assert "another runner is writing" in lab.command(SWEEP, status=1).err
     runner.send_signal(stop)
     _, error = runner.communicate()
@@ -42,11 +42,11 @@ def test_the_same_command_resumes_with_only_the_missing_trials(lab, stop):
     lab.wait_until(lambda: not is_running(lab.processes()[0]["pid"]))
 
     run, = (lab.folder / "results").iterdir()
-    assert "Unfinished: 7 trials" in str(lab.chart("2a", run.name).caption)
+    assert "Unfinished: 9 trials" in str(lab.chart("2a", run.name).caption)
     lab.take_plans()
     lab.mock()
     lab.command(SWEEP)
-    assert len(lab.take_lines()) == TRIALS - 5
+    assert len(lab.take_lines()) == TRIALS - 3
     assert_complete(lab, run.name)
 
 
@@ -130,6 +130,14 @@ def test_twins_that_ran_apart_are_flagged(lab):
     lab.command("--figure 2a --structure VcasCT-64 --name r")
     lab.command("--figure 2m --name r")
     assert "'VcasCT-64 ran apart from its twin" in str(lab.chart("2m").caption)
+
+
+def test_one_interruption_does_not_count_as_running_apart(lab):
+    lab.command(NAMED)
+    path, = lab.folder.glob("results/r/trials/*")
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:5]))
+    lab.command(NAMED)
+    assert lab.report().sections[0].data.turns() == [["KST", "LFCA"]]
 
 
 @pytest.mark.parametrize("change, more, message", [
