@@ -7,6 +7,7 @@ A small structure's speed depends by several percent on where its nodes happen t
 of its trials is a batch of its own, and the intervals cover that too.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Callable, Hashable, Iterable, TypeVar
 
@@ -21,7 +22,7 @@ _MOST_KEYS_TO_REFILL = 1_000_000
 
 # Rough costs on one CPU, for the estimate of time only.
 _PREFILL_SECONDS_A_KEY = 1.2e-6
-_VALIDATE_SECONDS_A_KEY = 4e-8
+_VALIDATE_SECONDS_A_KEY = 6e-8
 _CPUS_THAT_HELP = 16
 
 
@@ -57,9 +58,10 @@ class Batch:
         costs = []
         for point in (trial.point for trial in self.trials):
             keys = (point.keys or 0) / min(cpus, _CPUS_THAT_HELP)
+            misses = max(1, math.log10(point.keys or 1) - 6)  # 1 up to 10M keys, and 2 at 100M
             fifths = 5 + (last.get(point.label) != point) + point.hold_snapshots
             costs.append(point.seconds * fifths / 5 + keys * _VALIDATE_SECONDS_A_KEY
-                         + (0 if point.label in last else keys * _PREFILL_SECONDS_A_KEY))
+                         + (0 if point.label in last else keys * misses * _PREFILL_SECONDS_A_KEY))
             last[point.label] = point
         return costs
 
@@ -107,11 +109,15 @@ def _pack(trials: list[Trial], figures: list[Figure], bench: Bench) -> list[set[
     return bins
 
 
-def _alternate(trials: list[Trial]) -> list[Trial]:
-    """At each setting the structures take turns, and each round starts one further on."""
+def _alternate(trials: list[Trial], figures: list[Figure]) -> list[Trial]:
+    """At each setting the structures take turns, and each round starts one further on. A twin's
+    turn is next to its tree's, since the machine drifts by more than they differ."""
+    twins = {each.label: each.twin for figure in figures for each in figure.series if each.twin}
     ordered = []
     for at_setting in group_by(trials, lambda trial: trial.point.setting).values():
-        for number, turn in sorted(group_by(at_setting, lambda trial: trial.number).items()):
+        for number, due in sorted(group_by(at_setting, lambda trial: trial.number).items()):
+            kin = group_by(due, lambda trial: twins.get(trial.point.label, trial.point.label))
+            turn = [trial for each in kin.values() for trial in each]
             ordered += turn[number % len(turn):] + turn[:number % len(turn)]
     return ordered
 
@@ -119,7 +125,7 @@ def _alternate(trials: list[Trial]) -> list[Trial]:
 def make_batches(trials: list[Trial], figures: list[Figure], bench: Bench) -> list[Batch]:
     """Small sizes come first, so that an interrupted run has most of its figures."""
     groups = group_by(trials, lambda trial: prefill_of(trial.point)).values()
-    return [Batch(_alternate(part))
+    return [Batch(_alternate(part, figures))
             for group in sorted(groups, key=lambda group: group[0].point.keys or 0)
             for labels in _pack(group, figures, bench)
             for _, part in sorted(group_by(

@@ -68,6 +68,8 @@ def _unit(claim: Claim) -> str:
 def _show_estimate(claim: Claim, estimate: Estimate) -> str:
     if claim.top:
         return f"rank {estimate.value:.0f} [{estimate.low:.0f}, {estimate.high:.0f}]"
+    if _shown(claim, estimate.value) < 0:  # "5% faster", and not "−5% slower"
+        claim = replace(claim, show="faster" if claim.show == "slower" else "slower")
     low, high = sorted((estimate.low, estimate.high), key=lambda each: _shown(claim, each))
     interval = f"{_show(claim, low)}, {_show(claim, high)}" if estimate.bounded else "no interval"
     return f"{_show(claim, estimate.value)}{_unit(claim)} [{interval}]"
@@ -105,6 +107,19 @@ def _rank(ratios: list[Estimate], more_is_better: bool) -> Estimate:
                     min(each.trials for each in ratios))
 
 
+def _rivals(data: Dataset, claim: Claim, label: str) -> list[str]:
+    return [data.twin_of(label) or "" if name == "twin" else name for name in claim.to]
+
+
+def _ran_apart(data: Dataset, claim: Claim, settings: list[Point]) -> list[str]:
+    """The rivals whose trials did not alternate with those of the claim's subject."""
+    return list(dict.fromkeys(
+        rival for points in (data.by_setting[each] for each in settings)
+        for label in claim.of for rival in _rivals(data, claim, label)
+        if label in points and rival in points
+        and not data.side_by_side(points[label], points[rival])))
+
+
 def _estimates(data: Dataset, claim: Claim, metric: str, setting: Point,
                label: str) -> dict[str, Optional[Estimate]]:
     """What the claim says of one structure at one setting; None where a trial is lacking."""
@@ -115,8 +130,8 @@ def _estimates(data: Dataset, claim: Claim, metric: str, setting: Point,
         return {label: data.ratio(own, alone, metric)}
     if not claim.to:
         return {label: data.mean(own, metric)}
-    rivals = [data.twin_of(label) or "" if name == "twin" else name for name in claim.to]
-    ratios = {f"{label} / {rival}": data.ratio(own, points.get(rival), metric) for rival in rivals}
+    ratios = {f"{label} / {rival}": data.ratio(own, points.get(rival), metric)
+              for rival in _rivals(data, claim, label)}
     if not claim.top:
         return ratios
     known = [each for each in ratios.values() if each]
@@ -174,5 +189,8 @@ def judge(data: Dataset, claim: Claim) -> Judgement:
                 verdict = judge_interval(estimate, claim.at_least or 0, most, claim.tolerance)
                 findings.append(Finding(where, estimate, verdict))
     lacking = 0 if enough else max(claim.needs_threads, min(each.threads for each in settings))
-    return Judgement(data.figure.id, claim, _describe_test(claim, metric),
-                     *_overall(data, claim, findings, gaps, lacking), findings)
+    verdict, reason = _overall(data, claim, findings, gaps, lacking)
+    if apart := _ran_apart(data, claim, settings):
+        reason += f"; not alternated with {', '.join(apart)}, so drift may bias it"
+    return Judgement(data.figure.id, claim, _describe_test(claim, metric), verdict, reason,
+                     findings)

@@ -91,8 +91,8 @@ class Session:
         line += plural(wanted, "trial")
         line += f", {wanted - left:,} already done" if left < wanted else ""
         if batches:
-            line += (f"; about {self._duration(batches)} and at most "
-                     f"{show_bytes(max(batch.bytes(self.bench) for batch in batches))}")
+            memory = show_bytes(max(batch.bytes(self.bench) for batch in batches))
+            line += f"; about {self._duration(batches)}, and {memory} after prefill"
         return f"{line}.\nMachine: {describe_machine(self.origin)}."
 
     def dry_run(self) -> int:

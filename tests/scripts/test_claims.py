@@ -40,6 +40,19 @@ def test_ours_is_shown_in_the_papers_terms(lab):
     assert found.ours == ["5.0% slower [5.0, 5.0]", "8.0% slower [8.0, 8.0]"]
 
 
+def test_a_gain_is_not_shown_as_a_negative_loss(lab):
+    found = judgement(lab, "2m", "2.7%", speed=overhead(1.25), noise=0)
+    assert found.ours == ["25.0% faster [25.0, 25.0]", "5.0% slower [5.0, 5.0]"]
+
+
+@pytest.mark.parametrize("gib, reason", [
+    (64, "at 1 point"), (8, "at 1 point; not alternated with VcasCT-64")])
+def test_a_verdict_names_those_that_did_not_alternate(lab, gib, reason):
+    lab.mock(gib=gib, speed={"VcasCT-64": 2})
+    lab.command("--scale paper --figure 2d --structure VcasCT-64,LFCA --name r")
+    assert lab.report().judgements[1].reason.partition(",")[0] == reason
+
+
 def test_oversubscription_does_not_make_a_machine_large(lab):
     found = judgement(lab, "2k", "4.7", "--threads 72", speed={"VcasBST": 5})
     assert found.reason == "at least 72 CPUs; this has 2"

@@ -55,6 +55,12 @@ def test_structures_alternate_in_rotating_order(lab):
     assert [line["structure"][0] for line in lab.take_lines()] == list("VEB" "EBV" "BVE")
 
 
+def test_a_twin_runs_next_to_its_tree(lab):
+    lab.command("--figure 2a,2m --keys 1K --mix 3-2-95-0 --threads 1 --trials 1")
+    order = " ".join(line["structure"] for line in lab.take_lines())
+    assert all(f"Vcas{twin} {twin}" in order for twin in ("CT-64", "BST-64", "BTree"))
+
+
 @pytest.mark.parametrize("figure, seeds", [("2a", [[1], [2], [3]]), ("2d", [[1]])])
 def test_only_a_small_structure_is_built_anew_for_each_round(lab, figure, seeds):
     lab.command(f"--figure {figure} --structure KST,LFCA --trials 3")
@@ -121,7 +127,7 @@ def test_a_plugin_joins_every_figure_that_it_can(lab):
 
 def test_a_dry_run_prints_time_and_memory_and_touches_nothing(lab):
     out = lab.command("--scale paper --figure 2d --structure KST --dry-run").out
-    assert "10 trials; about 2 min and at most 3.7 GiB" in out
+    assert "10 trials; about 3 min, and 3.7 GiB after prefill" in out
     assert not lab.take_plans() and not (lab.folder / "results").exists()
 
 
