@@ -133,6 +133,17 @@ def test_results_of_format_1_can_still_be_drawn(lab):
     assert [{name: row[name] for name in expected[0]} for row in drawn] == expected
 
 
+def test_the_reference_run_is_whole(lab):
+    shutil.copytree(lab.root / "results/reference", lab.folder / "results/r")
+    report = lab.report()
+    assert not report.records.damaged and not report.failures()
+    for data in (section.data for section in report.sections):
+        assert (lab.root / f"plots/reference/fig{data.figure.id}.png").exists()
+        assert not data.missing() and not data.figure.omissions and not data.figure.notes
+        assert data.figure.trials >= 5 and data.figure.points[0].seconds >= 1
+    assert "not measured" not in {each.verdict.value for each in report.judgements}
+
+
 def test_a_workload_of_format_1_still_means_the_same_points(lab):
     lab.command("--name r --workload", str(SAMPLES / "sample.toml"))
     shutil.copytree(SAMPLES / "run", lab.folder / "results/old")
