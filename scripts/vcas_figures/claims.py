@@ -190,7 +190,7 @@ def judge(data: Dataset, claim: Claim) -> Judgement:
                 findings.append(Finding(where, estimate, verdict))
     lacking = 0 if enough else max(claim.needs_threads, min(each.threads for each in settings))
     verdict, reason = _overall(data, claim, findings, gaps, lacking)
-    if apart := _ran_apart(data, claim, settings):
+    if verdict is not Verdict.LARGER and (apart := _ran_apart(data, claim, settings)):
         reason += f"; not alternated with {', '.join(apart)}, so drift may bias it"
     return Judgement(data.figure.id, claim, _describe_test(claim, metric), verdict, reason,
                      findings)

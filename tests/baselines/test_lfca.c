@@ -17,7 +17,7 @@ static void update_at(lfca *tree, uint64_t key, int contention)
 {
     uint64_t old;
     find_base(tree, key)->contention = contention;
-    assert_int_equal(lfca_put(tree, key, key, &old), VCAS_EXISTS);
+    assert_int_equal(update_put(tree, key, key, &old), VCAS_EXISTS);
 }
 
 static lfca *split_tree(void)
@@ -70,8 +70,8 @@ TEST(an_update_finishes_a_stopped_range_query)
     operation query;
     stopped_query(self, tree, &query);
     uint64_t old;
-    assert_int_equal(lfca_remove(tree, 0, &old), VCAS_OK);
-    assert_int_equal(lfca_remove(tree, KEYS - 1, &old), VCAS_OK);
+    assert_int_equal(update_remove(tree, 0, &old), VCAS_OK);
+    assert_int_equal(update_remove(tree, KEYS - 1, &old), VCAS_OK);
     expect_result(&query);
     epoch_exit(self);
     validate_and_destroy(&lfca_structure, tree);
@@ -84,7 +84,7 @@ TEST(a_range_query_does_not_reuse_an_older_result)
     thread *self = epoch_enter(&tree->domain);
     operation query;
     assert_true(collect(self, tree, stopped_query(self, tree, &query)));
-    assert_int_equal(lfca_insert(tree, KEYS, KEYS), VCAS_OK);
+    assert_int_equal(update_insert(tree, KEYS, KEYS), VCAS_OK);
 
     vcas_pair out[KEYS + 1];
     harvest harvest = {.out = out, .capacity = KEYS + 1};

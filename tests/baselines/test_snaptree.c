@@ -20,12 +20,12 @@ TEST(a_clone_outlasts_the_removal_of_every_key)
     node *clone = clone_take(tree);
     uint64_t old;
     for (uint64_t i = 0; i < KEYS; i++)
-        assert_int_equal(snaptree_remove(tree, i * 7919 % KEYS, &old), VCAS_OK);
+        assert_int_equal(update_remove(tree, i * 7919 % KEYS, &old), VCAS_OK);
     assert_null(child_of(&tree->holder, 0));
 
     vcas_pair out[KEYS];
     scan scan = {.hi = UINT64_MAX, .out = out, .capacity = KEYS};
-    scan_subtree(clone, &scan);
+    scan_subtree(clone, false, &scan);
     expect_identity(out, scan.count, KEYS);
     clone_release(tree);
     epoch_exit(self);
@@ -40,11 +40,11 @@ TEST(an_update_copies_only_its_path_and_only_once)
     assert_ptr_equal(clone, child_of(&tree->holder, 0));
 
     uint64_t old;
-    assert_int_equal(snaptree_put(tree, 0, 1, &old), VCAS_EXISTS);
+    assert_int_equal(update_put(tree, 0, 1, &old), VCAS_EXISTS);
     node *root = child_of(&tree->holder, 0);
     assert_true(copies_toward(tree, 0) > 1);
     assert_int_equal(copies_toward(tree, KEYS), 1);
-    assert_int_equal(snaptree_put(tree, 0, 2, &old), VCAS_EXISTS);
+    assert_int_equal(update_put(tree, 0, 2, &old), VCAS_EXISTS);
     assert_ptr_equal(root, child_of(&tree->holder, 0));
     clone_release(tree);
     epoch_exit(self);
@@ -58,7 +58,7 @@ TEST(a_clone_that_is_gone_costs_no_copies)
     size_t count;
     uint64_t old;
     assert_int_equal(snaptree_range(tree, 0, UINT64_MAX, out, 1, &count), VCAS_OK);
-    assert_int_equal(snaptree_put(tree, 0, 1, &old), VCAS_EXISTS);
+    assert_int_equal(update_put(tree, 0, 1, &old), VCAS_EXISTS);
     assert_int_equal(copies_toward(tree, 0), 0);
     validate_and_destroy(&snaptree_structure, tree);
 }
