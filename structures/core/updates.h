@@ -5,7 +5,7 @@
 #include "core/pairs.h"
 
 /* The file that includes this one defines it. */
-static inline vcas_status apply_change(void *self, change *change);
+static inline vcas_status apply_change(void *opaque, change *change);
 
 ALWAYS_INLINE vcas_status update_key(void *self, change_kind kind, vcas_pair pair, uint64_t *old)
 {

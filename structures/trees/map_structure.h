@@ -45,9 +45,9 @@ static structure_stats bench_stats(void *self)
     return LINK_VERSIONED ? camera_stats(camera) : domain_stats(&camera->domain);
 }
 
-ALWAYS_INLINE vcas_status apply_change(void *self, change *change)
+ALWAYS_INLINE vcas_status apply_change(void *opaque, change *change)
 {
-    return map_update(self, change);
+    return map_update(opaque, change);
 }
 
 static vcas_status bench_find(void *self, uint64_t key, uint64_t *value)
