@@ -33,15 +33,6 @@ def group_by(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
     return groups
 
 
-def connected(sets: Iterable[set[K]]) -> list[set[K]]:
-    """Unites the sets that overlap."""
-    united: list[set[K]] = []
-    for each in sets:
-        touching = [other for other in united if other & each]
-        united = [other for other in united if not other & each] + [each.union(*touching)]
-    return united
-
-
 @dataclass(frozen=True)
 class Batch:
     trials: list[Trial]
@@ -83,6 +74,10 @@ def prefill_of(point: Point) -> Hashable:
             point.sample_memory)
 
 
+def _twins(figures: list[Figure]) -> list[tuple[str, str]]:
+    return [(each.label, each.twin) for figure in figures for each in figure.series if each.twin]
+
+
 def _pack(trials: list[Trial], figures: list[Figure], bench: Bench) -> list[set[str]]:
     """First fit, largest first. A tree and its twin part only if they cannot fit together, and
     then as many as fit stay beside those that a claim compares them with."""
@@ -91,7 +86,7 @@ def _pack(trials: list[Trial], figures: list[Figure], bench: Bench) -> list[set[
     def size(labels: set[str]) -> int:
         return sum(sizes.get(label, 0) for label in labels)
 
-    twins = [{each.label, each.twin} for figure in figures for each in figure.series if each.twin]
+    twins = [set(pair) for pair in _twins(figures)]
     rivals = [{one, other} for figure in figures for claim in figure.claims
               for one in claim.of for other in claim.to]
     units = [{label} for label in sizes]
@@ -112,7 +107,7 @@ def _pack(trials: list[Trial], figures: list[Figure], bench: Bench) -> list[set[
 def _alternate(trials: list[Trial], figures: list[Figure]) -> list[Trial]:
     """At each setting the structures take turns, and each round starts one further on. A twin's
     turn is next to its tree's, since the machine drifts by more than they differ."""
-    twins = {each.label: each.twin for figure in figures for each in figure.series if each.twin}
+    twins = dict(_twins(figures))
     ordered = []
     for at_setting in group_by(trials, lambda trial: trial.point.setting).values():
         for number, due in sorted(group_by(at_setting, lambda trial: trial.number).items()):

@@ -13,13 +13,22 @@ from pathlib import Path
 from typing import Hashable, Optional
 
 from . import sweep
-from .batches import connected, group_by, prefill_of
+from .batches import group_by, prefill_of
 from .errors import Failure
 from .options import SLURM_OPTIONS
 from .plan import Request
 from .store import Run
 
 _NOMINAL_CPUS = 144
+
+
+def _connected(sets: list[set[Hashable]]) -> list[set[Hashable]]:
+    """Unites the sets that overlap."""
+    united: list[set[Hashable]] = []
+    for each in sets:
+        touching = [other for other in united if other & each]
+        united = [other for other in united if not other & each] + [each.union(*touching)]
+    return united
 
 
 def tasks_of(request: Request) -> list[list[str]]:
@@ -31,7 +40,7 @@ def tasks_of(request: Request) -> list[list[str]]:
                        *(prefill_of(each) for each in settings
                          if (each.keys or 0) >= request.scale.large)})
     ids = [workload.id for workload in request.workloads]
-    return sorted([each for each in ids if each in group] for group in connected(shared))
+    return sorted([each for each in ids if each in group] for group in _connected(shared))
 
 
 def _call(command: list[str], script: str = "") -> str:

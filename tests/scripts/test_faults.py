@@ -27,7 +27,8 @@ def test_a_failure_is_recorded_named_and_never_plotted(lab, fault, cause):
     chart = lab.chart("2a")
     assert [curve.label for curve in chart.curves()] == ["KST", "LFCA"]
     assert "8 failed trials of Mine" in str(chart.caption)
-    assert sum("Mine" in str(plan) for plan in lab.take_plans()) == 2
+    plans = lab.take_plans()
+    assert len(plans) <= 4 and sum("Mine" in str(plan) for plan in plans) == 2
 
 
 def test_a_crash_is_not_repeated_in_later_rounds(lab):
