@@ -16,7 +16,7 @@ ALL_LDFLAGS = -pthread $(VARIANT_CFLAGS) $(LDFLAGS)
 sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
-CORE_OBJECTS := $(call objects,$(call sources,structures/core))
+CORE_OBJECTS := $(call objects,$(call sources,$(addprefix structures/,platform memory versioning)))
 STRUCTURE_OBJECTS := $(call objects,$(call sources,structures))
 
 .PHONY: all clean

@@ -1,9 +1,9 @@
 #include "variant.h"
 
 #include "catalog.h"
-#include "core/clock.h"
 #include "errors.h"
 #include "parse.h"
+#include "versioning/clock.h"
 
 #include <stdio.h>
 #include <stdlib.h>

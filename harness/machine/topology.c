@@ -4,12 +4,12 @@
 #include "common/flags.h"
 #include "common/parse.h"
 #include "common/variant.h"
-#include "core/clock.h"
-#include "core/simd.h"
 #include "json.h"
 #include "memory.h"
 #include "placement.h"
+#include "platform/simd.h"
 #include "resources.h"
+#include "versioning/clock.h"
 
 #ifdef __clang__
 #define COMPILER "clang " __clang_version__

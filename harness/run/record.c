@@ -1,8 +1,8 @@
 #include "record.h"
 
-#include "core/simd.h"
 #include "machine/memory.h"
 #include "machine/resources.h"
+#include "platform/simd.h"
 
 #include <math.h>
 

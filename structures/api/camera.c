@@ -1,6 +1,6 @@
 #include <vcas/camera.h>
 
-#include "core/snapshot.h"
+#include "versioning/snapshot.h"
 
 const char *vcas_status_text(vcas_status status)
 {

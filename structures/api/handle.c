@@ -1,6 +1,6 @@
 #include "api/handle.h"
 
-#include "core/os.h"
+#include "platform/os.h"
 
 void *handle_create(vcas_camera *camera, vcas_clock clock)
 {

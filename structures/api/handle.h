@@ -4,7 +4,7 @@
 
 #include <vcas/camera.h>
 
-#include "core/snapshot.h"
+#include "versioning/snapshot.h"
 
 /* The first member of each. Every call reads it, so it is given a cache line to itself. */
 typedef struct handle {

@@ -2,7 +2,7 @@
 
 #include <assert.h>
 
-#include "core/general.h"
+#include "versioning/general.h"
 
 /* What a cell and a link both are. The library's own structures reach a link only through a node
  * that the snapshot can see; a user may try any, and `born` tells which did not exist yet. */

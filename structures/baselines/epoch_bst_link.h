@@ -1,6 +1,6 @@
-/* EpochBST's links, with the interface of core/link.h. A swing is a DCSS (Harris, Fraser and Pratt,
- * DISC 2002) that changes the link only while the timestamp has the value that it expects, and so
- * knows the time at which it takes effect.
+/* EpochBST's links, with the interface of versioning/links/link.h. A swing is a DCSS (Harris,
+ * Fraser and Pratt, DISC 2002) that changes the link only while the timestamp has the value that it
+ * expects, and so knows the time at which it takes effect.
  *
  * A DCSS puts its name in the link, reads the timestamp, records the verdict, and replaces the name
  * with the new node or the old. Whoever meets a name does the same. Each thread has one descriptor,
@@ -9,7 +9,7 @@
 #ifndef BASELINES_EPOCH_BST_LINK_H
 #define BASELINES_EPOCH_BST_LINK_H
 
-#include "core/view.h"
+#include "versioning/view.h"
 
 #define LINK_FIELDS
 enum { LINK_VERSIONED = false };

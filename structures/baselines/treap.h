@@ -10,8 +10,8 @@
 #ifndef BASELINES_TREAP_H
 #define BASELINES_TREAP_H
 
-#include "core/epoch.h"
-#include "core/pairs.h"
+#include "memory/epoch.h"
+#include "trees/pairs.h"
 
 enum {
     TREAP_PAIRS = SIZED(64, 3),

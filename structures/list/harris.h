@@ -13,8 +13,8 @@
 #ifndef LIST_HARRIS_H
 #define LIST_HARRIS_H
 
-#include "core/link_cas.h"
 #include "trees/map.h"
+#include "versioning/links/link_cas.h"
 
 typedef struct node {
     LINK_FIELDS

@@ -11,9 +11,9 @@
 #ifndef QUEUE_MICHAEL_SCOTT_H
 #define QUEUE_MICHAEL_SCOTT_H
 
-#include "core/link_cas.h"
-#include "core/os.h"
+#include "platform/os.h"
 #include "queue/queue.h"
+#include "versioning/links/link_cas.h"
 
 typedef struct node {
     LINK_FIELDS

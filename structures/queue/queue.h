@@ -2,7 +2,7 @@
 #ifndef QUEUE_QUEUE_H
 #define QUEUE_QUEUE_H
 
-#include "core/camera.h"
+#include "versioning/camera.h"
 
 /* The first member of a queue. */
 typedef struct queue {

@@ -2,8 +2,8 @@
 #ifndef TREES_MAP_H
 #define TREES_MAP_H
 
-#include "core/camera.h"
-#include "core/pairs.h"
+#include "trees/pairs.h"
+#include "versioning/camera.h"
 
 /* The first member of every tree. */
 typedef struct map {

@@ -1,14 +1,14 @@
 /* A tree's operations and queries, written once over the few functions that differ by tree.
  *
- * Include this after core/link.h and a definition of `tree`, whose first member is a `map`, and of
- * the functions below. The queries are sequential code on a view: atomic over versioned links, and
- * not over plain ones. */
+ * Include this after versioning/links/link.h and a definition of `tree`, whose first member is a
+ * `map`, and of the functions below. The queries are sequential code on a view: atomic over
+ * versioned links, and not over plain ones. */
 #ifndef TREES_MAP_OPERATIONS_H
 #define TREES_MAP_OPERATIONS_H
 
-#include "core/link.h"
-#include "core/os.h"
+#include "platform/os.h"
 #include "trees/map.h"
+#include "versioning/links/link.h"
 
 /* Builds the nodes, from pairs whose keys ascend strictly. False, with none left, if out of memory.
  */
@@ -22,7 +22,7 @@ ALWAYS_INLINE void tree_multisearch(simd level, view *view, tree *tree, const ui
                                     size_t count, uint64_t *values, bool *found);
 static vcas_status tree_height(view *view, tree *tree, size_t *height);
 
-/* A query for up to so many pairs or keys is brief, in the sense of core/view.h. */
+/* A query for up to so many pairs or keys is brief, in the sense of versioning/view.h. */
 enum { BRIEF_PAIRS = 256, BRIEF_KEYS = 16 };
 
 static map *map_create(vcas_camera *camera, const vcas_pair *pairs, size_t count)

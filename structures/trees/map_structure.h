@@ -6,8 +6,8 @@
 #ifndef TREES_MAP_STRUCTURE_H
 #define TREES_MAP_STRUCTURE_H
 
-#include "core/updates.h"
 #include "trees/map_operations.h"
+#include "trees/updates.h"
 
 /* What the tree needs of `thread.local`. */
 #ifndef TREE_LOCAL_SIZE

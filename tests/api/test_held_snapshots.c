@@ -11,7 +11,7 @@
 #include <time.h>
 
 #include "common/random.h"
-#include "core/camera.h"
+#include "versioning/camera.h"
 
 enum { MOST_THREADS = 2, MOST_HELD = 10, STRIDE = 256, QUERY_WIDTH = 64 };
 

@@ -7,7 +7,7 @@
 
 #include <cmocka.h>
 
-#include "core/direct.h"
+#include "versioning/direct.h"
 
 /* How many more of an update's reads of the counter a scan will follow at once. */
 static unsigned scans_to_come;

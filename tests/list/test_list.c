@@ -6,8 +6,8 @@
 
 #include <cmocka.h>
 
-#include "core/snapshot.h"
 #include "list/list.h"
+#include "versioning/snapshot.h"
 
 enum { PAIRS = 100, CHURN = 20000 };
 

@@ -1,4 +1,4 @@
-/* core/epoch.h. Epochs are kept relative to the current one, so any number of them may pass.
+/* memory/epoch.h. Epochs are kept relative to the current one, so any number of them may pass.
  * A collector beside the three processes advances them, and frees everything as early as it may.
  *
  * With `stepwise`, reading the epoch and announcing it are two steps, and a scan takes one for each

@@ -1,4 +1,4 @@
-/* core/snapshot.c. A snapshot goes by the number of its holder; `s` and `t` are scratch locals. */
+/* versioning/snapshot.c. A snapshot goes by the number of its holder; `s` and `t` are scratch locals. */
 
 #define KEEPING 0
 #define PAUSING 1

@@ -1,4 +1,4 @@
-/* The camera and both forms of vCAS, with epochs and held snapshots, as in structures/core/.
+/* The camera and both forms of vCAS, with epochs and held snapshots, as in structures/versioning/.
  * check.sh runs it, and settings.pml lists what can be varied.
  *
  * Three processes share one link, whose versions are numbered in the order of their CASes, so the
@@ -156,7 +156,7 @@ proctype updater(byte me; byte operations) {
     }
 }
 
-/* core/view.h: a query that reads the link twice, within one critical section. */
+/* versioning/view.h: a query that reads the link twice, within one critical section. */
 proctype query(byte me) {
     byte least, time, first, second, born;
     bit tentative, conflict;

@@ -6,8 +6,8 @@
 
 #include <cmocka.h>
 
-#include "core/snapshot.h"
 #include "queue/queue.h"
+#include "versioning/snapshot.h"
 
 enum { LENGTH = 50, CHURN = 20000 };
 

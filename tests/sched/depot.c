@@ -1,7 +1,7 @@
 /* The pools' depot, which a structure's few operations seldom reach. Threads allocate and free
  * whole batches, and no node may be given to two of them at once. */
-#include "core/pool.h"
 #include "heap.h"
+#include "memory/pool.h"
 #include "pct.h"
 #include "scenario.h"
 #include "tests.h"

@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 
 #include "common/errors.h"
-#include "core/base.h"
+#include "platform/base.h"
 #include "verdict.h"
 
 #pragma weak __asan_poison_memory_region

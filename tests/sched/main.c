@@ -1,7 +1,7 @@
 /* Runs the real structures under controlled schedules. */
 #include <string.h>
 
-#include "core/pool.h"
+#include "memory/pool.h"
 #include "tests.h"
 
 static bool is_lock_free(const structure *table)

@@ -7,9 +7,9 @@
 #include "check/linearize.h"
 #include "check/print.h"
 #include "check/shrink.h"
-#include "core/snapshot.h"
 #include "heap.h"
 #include "script.h"
+#include "versioning/snapshot.h"
 
 enum { STEPS_PER_EFFORT = 15000000, STEPS_TO_JUDGE = 300 };
 

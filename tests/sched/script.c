@@ -8,8 +8,8 @@
 
 #include "check/generate.h"
 #include "check/support.h"
-#include "core/thread_id.h"
 #include "heap.h"
+#include "memory/thread_id.h"
 
 #define PICK(random, choices) ((choices)[rng_below(random, sizeof(choices) / sizeof *(choices))])
 

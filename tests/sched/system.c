@@ -1,6 +1,6 @@
 /* What the linker's --wrap puts in place of the operating system, for the code under test. */
-#include "core/base.h"
 #include "heap.h"
+#include "platform/base.h"
 #include "step.h"
 
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker's and the sanitizer's names */

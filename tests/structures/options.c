@@ -1,5 +1,5 @@
-#include "core/clock.h"
 #include "generic.h"
+#include "versioning/clock.h"
 
 outcome for_each_option(campaign *c, effort e, generic_test *test)
 {

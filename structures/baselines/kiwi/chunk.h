@@ -12,7 +12,7 @@
 #ifndef BASELINES_KIWI_CHUNK_H
 #define BASELINES_KIWI_CHUNK_H
 
-#include "core/epoch.h"
+#include "memory/epoch.h"
 
 enum {
     PENDING_SLOTS = SIZED(30, 2), /* with the count of cells, two cache lines */

@@ -10,7 +10,7 @@
  * (rebalance.h), so a reader can use the chunk that it found whatever happens to it next.
  * Gets and scans never retry; puts are lock-free. */
 #include "baselines/kiwi/rebalance.h"
-#include "core/os.h"
+#include "platform/os.h"
 
 static vcas_status kiwi_put(kiwi *map, const cell *put)
 {

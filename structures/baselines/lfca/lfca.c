@@ -9,8 +9,8 @@
  * take effect at that moment. Finds never retry or help; updates and range queries are lock-free.
  */
 #include "baselines/lfca/range.h"
-#include "core/os.h"
-#include "core/updates.h"
+#include "platform/os.h"
+#include "trees/updates.h"
 
 /* Tiny builds feign a collision in one update of so many, so that one thread splits and joins. */
 enum { FEIGN_ONE_IN = SIZED(0, 3) };

@@ -6,7 +6,7 @@
 #define BASELINES_SNAPTREE_NODE_H
 
 #include "baselines/snaptree/wait.h"
-#include "core/epoch.h"
+#include "memory/epoch.h"
 
 /* A version changes whenever the set of keys that belong under its node gets smaller. */
 enum { SHRINKING = 1, UNLINKED = 2, VERSION_STEP = 4 };

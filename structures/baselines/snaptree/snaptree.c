@@ -12,8 +12,8 @@
 #include "baselines/snaptree/clone.h"
 #include "baselines/snaptree/repair.h"
 #include "baselines/snaptree/walk.h"
-#include "core/os.h"
-#include "core/updates.h"
+#include "platform/os.h"
+#include "trees/updates.h"
 
 /* Where a search ended: at the key's node, or at the empty link where that belongs. */
 typedef struct position {

@@ -4,8 +4,8 @@
 
 #include <sched.h>
 
-#include "core/base.h"
-#include "core/cpu.h"
+#include "platform/base.h"
+#include "platform/cpu.h"
 
 enum { SPINS_BEFORE_YIELD = 200 };
 

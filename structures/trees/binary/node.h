@@ -1,13 +1,13 @@
 /* The nodes of a leaf-oriented binary search tree, and its search.
  *
- * An algorithm defines a link type (core/link.h) and LEAF_CAPACITY, 1 or 64. It may add members,
- * which start as zero, with LEAF_FIELDS, INNER_FIELDS and TREE_FIELDS. Of the rest only links
- * change. */
+ * An algorithm defines a link type (versioning/links/link.h) and LEAF_CAPACITY, 1 or 64. It may add
+ * members, which start as zero, with LEAF_FIELDS, INNER_FIELDS and TREE_FIELDS. Of the rest only
+ * links change. */
 #ifndef TREES_BINARY_NODE_H
 #define TREES_BINARY_NODE_H
 
-#include "core/link.h"
 #include "trees/map.h"
+#include "versioning/links/link.h"
 
 #ifndef LEAF_FIELDS
 #define LEAF_FIELDS

@@ -7,7 +7,7 @@
 #ifndef TREES_BST_REWRITE_H
 #define TREES_BST_REWRITE_H
 
-#include "core/llx.h"
+#include "trees/llx.h"
 
 #define INNER_FIELDS llx_info info;
 #include "trees/binary/draft.h"

@@ -2,8 +2,8 @@
 #ifndef TREES_BTREE_NODE_H
 #define TREES_BTREE_NODE_H
 
-#include "core/link.h"
 #include "trees/map.h"
+#include "versioning/links/link.h"
 
 enum {
     FANOUT = SIZED(32, 8),

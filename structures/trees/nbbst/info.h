@@ -11,14 +11,14 @@
  * from the top down lets the lowest of any conflicting updates finish, which gives lock-freedom.
  *
  * Once an update has ended, only removed nodes name its Info, so that is retired with them. A
- * helper's critical section therefore overlaps the owner's, and core/epoch.h keeps for it all that
- * the Info names.
+ * helper's critical section therefore overlaps the owner's, and memory/epoch.h keeps for it all
+ * that the Info names.
  *
  * An algorithm defines `help`, and may add members, which start as zero, with INFO_FIELDS. */
 #ifndef TREES_NBBST_INFO_H
 #define TREES_NBBST_INFO_H
 
-#include "core/link.h"
+#include "versioning/links/link.h"
 
 #ifndef INFO_FIELDS
 #define INFO_FIELDS

@@ -7,8 +7,8 @@
 #include <string.h>
 
 #include "common/errors.h"
-#include "core/clock.h"
 #include "counts.h"
+#include "versioning/clock.h"
 
 enum { TABLE_BITS = 19, OPERATIONS = 8000, AMORTISED = 16 };
 

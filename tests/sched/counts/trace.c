@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "core/thread_id.h"
+#include "memory/thread_id.h"
 
 enum { STACK_REACH = 8 << 20 };
 

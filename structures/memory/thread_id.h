@@ -1,0 +1,35 @@
+/* Small numbers for threads, taken on first use and given back at exit.
+ *
+ * Whoever holds a number owns that number's record in every domain. So an exiting thread has
+ * nothing to clean up, and cannot race with the destruction of a domain: its records pass to the
+ * next thread that takes the number, or to one that borrows it. */
+#ifndef MEMORY_THREAD_ID_H
+#define MEMORY_THREAD_ID_H
+
+#include "platform/base.h"
+
+enum { NO_THREAD_ID = 0 };
+
+/* One number's state: odd while it is held, and two more after each holder has gone. */
+typedef _Atomic uint64_t thread_lease;
+
+typedef struct thread_id {
+    size_t number;
+    thread_lease *lease;
+} thread_id;
+
+/* initial-exec: one load, in the shared library too. */
+extern _Thread_local thread_id this_thread_id __attribute__((tls_model("initial-exec")));
+
+/* Gives the calling thread a number if it has none. False when out of memory. */
+bool thread_id_acquire(void);
+
+/* Runs by itself when a thread exits. */
+void thread_id_release(void);
+
+/* Holds a number for a moment, if it is free and has had a holder since the state `seen`.
+ * On success `seen` is the state to return it with. */
+bool thread_id_borrow(thread_lease *lease, uint64_t *seen);
+void thread_id_return(thread_lease *lease, uint64_t seen);
+
+#endif

@@ -1,0 +1,35 @@
+#include "platform/simd.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const char *const names[] = {
+    [SIMD_PORTABLE] = "portable", [SIMD_AVX2] = "avx2", [SIMD_AVX512] = "avx512"};
+
+simd simd_level = SIMD_PORTABLE;
+
+static simd widest(void)
+{
+#if defined(__x86_64__)
+    __builtin_cpu_init();
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+        __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt"))
+        return __builtin_cpu_supports("avx512f") ? SIMD_AVX512 : SIMD_AVX2;
+#endif
+    return SIMD_PORTABLE;
+}
+
+__attribute__((constructor)) static void choose_level(void)
+{
+    const char *asked = getenv("VCAS_SIMD");
+    simd_level = widest();
+    for (simd level = SIMD_PORTABLE; asked && level < simd_level; level++) {
+        if (strcmp(asked, names[level]) == 0)
+            simd_level = level;
+    }
+}
+
+const char *simd_name(void)
+{
+    return names[simd_level];
+}

@@ -1,0 +1,82 @@
+/* Branch-free searches in AVX-512, AVX2 and portable C, chosen when the program starts.
+ *
+ * Each takes the level as an argument. Pass simd_level and it costs a switch and a call. For less,
+ * write the whole operation as an ALWAYS_INLINE function of the level, and let SIMD_DISPATCH
+ * compile it once for each. */
+#ifndef PLATFORM_SIMD_H
+#define PLATFORM_SIMD_H
+
+#include "platform/base.h"
+
+typedef enum simd { SIMD_PORTABLE, SIMD_AVX2, SIMD_AVX512 } simd;
+
+/* The widest that the CPU has, or a narrower one named by the environment variable VCAS_SIMD. */
+extern simd simd_level;
+const char *simd_name(void);
+
+/* How many pairs, and how many keys, one search in vectors covers. */
+enum { SIMD_WINDOW = 8, SIMD_KEYS = 32 };
+
+/* An unsigned key as the signed number of the same rank, which AVX2 can compare. */
+static inline int64_t simd_bias(uint64_t key)
+{
+    return (int64_t)(key ^ (UINT64_C(1) << 63));
+}
+
+static inline uint64_t simd_unbias(int64_t biased)
+{
+    return (uint64_t)biased ^ (UINT64_C(1) << 63);
+}
+
+#if defined(__x86_64__)
+#include "platform/simd_x86.h"
+#endif
+
+/* Defines `name`, which calls name_with(level, ...) compiled for the level in use.
+ * Tiny nodes are too small for a vector, so there one copy serves. */
+#if defined(__x86_64__) && !defined(VCAS_TINY)
+#define SIMD_DISPATCH SIMD_DISPATCH_X86
+#else
+#define SIMD_DISPATCH(type, name, parameters, ...)                                                 \
+    static type name parameters                                                                    \
+    {                                                                                              \
+        return name##_with(SIMD_PORTABLE, __VA_ARGS__);                                            \
+    }
+#endif
+
+/* How many of SIMD_WINDOW pairs have a key less than `key`. */
+ALWAYS_INLINE size_t simd_rank_pairs(simd level, const vcas_pair *pairs, uint64_t key)
+{
+#if defined(__x86_64__)
+    if (level == SIMD_AVX512)
+        return rank_pairs_avx512(pairs, key);
+    if (level == SIMD_AVX2)
+        return rank_pairs_avx2(pairs, key);
+#endif
+    (void)level;
+    size_t rank = 0;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < SIMD_WINDOW; i++)
+        rank += pairs[i].key < key;
+    return rank;
+}
+
+/* How many of `count` sorted, biased keys are less than `key`. `count` is a constant power of two,
+ * and the last key is not less. */
+ALWAYS_INLINE size_t simd_rank_keys(simd level, const int64_t *keys, size_t count, int64_t key)
+{
+#if defined(__x86_64__)
+    if (level == SIMD_AVX512 && count == SIMD_KEYS)
+        return rank_keys_avx512(keys, key);
+    if (level == SIMD_AVX2 && count == SIMD_KEYS)
+        return rank_keys_avx2(keys, key);
+#endif
+    (void)level;
+    size_t rank = 0;
+#pragma GCC unroll 8
+    for (size_t half = count / 2; half > 0; half /= 2)
+        rank += (size_t)(keys[rank + half - 1] < key) * half;
+    return rank;
+}
+
+#endif

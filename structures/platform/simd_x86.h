@@ -1,0 +1,85 @@
+/* The x86-64 part of platform/simd.h. */
+#ifndef PLATFORM_SIMD_X86_H
+#define PLATFORM_SIMD_X86_H
+
+#include <immintrin.h>
+
+#include "platform/base.h"
+
+#define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt,prfchw")))
+#define TARGET_AVX512 __attribute__((target("avx512f,avx2,bmi,bmi2,popcnt,prfchw")))
+
+#define SIMD_DISPATCH_X86(type, name, parameters, ...)                                             \
+    TARGET_AVX512 static type name##_avx512 parameters                                             \
+    {                                                                                              \
+        return name##_with(SIMD_AVX512, __VA_ARGS__);                                              \
+    }                                                                                              \
+    TARGET_AVX2 static type name##_avx2 parameters                                                 \
+    {                                                                                              \
+        return name##_with(SIMD_AVX2, __VA_ARGS__);                                                \
+    }                                                                                              \
+    OUT_OF_LINE static type name##_portable parameters                                             \
+    {                                                                                              \
+        return name##_with(SIMD_PORTABLE, __VA_ARGS__);                                            \
+    }                                                                                              \
+    static inline type name parameters                                                             \
+    {                                                                                              \
+        if (simd_level == SIMD_AVX512)                                                             \
+            return name##_avx512(__VA_ARGS__);                                                     \
+        return simd_level == SIMD_AVX2 ? name##_avx2(__VA_ARGS__) : name##_portable(__VA_ARGS__);  \
+    }
+
+TARGET_AVX2 static inline __m256i load_avx2(const void *address)
+{
+    return _mm256_loadu_si256((const __m256i *)address);
+}
+
+/* The kernels count matching lanes, so the order in which packing leaves them does not matter. */
+
+TARGET_AVX2 static inline size_t rank_pairs_avx2(const vcas_pair *pairs, uint64_t key)
+{
+    __m256i bias = _mm256_set1_epi64x(INT64_MIN);
+    __m256i sought = _mm256_xor_si256(_mm256_set1_epi64x((int64_t)key), bias);
+    __m256i low = _mm256_unpacklo_epi64(load_avx2(pairs), load_avx2(pairs + 2));
+    __m256i high = _mm256_unpacklo_epi64(load_avx2(pairs + 4), load_avx2(pairs + 6));
+    __m256i less = _mm256_packs_epi32(_mm256_cmpgt_epi64(sought, _mm256_xor_si256(low, bias)),
+                                      _mm256_cmpgt_epi64(sought, _mm256_xor_si256(high, bias)));
+    return (size_t)__builtin_popcount((unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(less)));
+}
+
+/* Sixteen 16-bit lanes: all ones for each key that is less than `sought`. */
+TARGET_AVX2 static inline __m256i less_avx2(const int64_t *keys, __m256i sought)
+{
+    __m256i low = _mm256_packs_epi32(_mm256_cmpgt_epi64(sought, load_avx2(keys)),
+                                     _mm256_cmpgt_epi64(sought, load_avx2(keys + 4)));
+    __m256i high = _mm256_packs_epi32(_mm256_cmpgt_epi64(sought, load_avx2(keys + 8)),
+                                      _mm256_cmpgt_epi64(sought, load_avx2(keys + 12)));
+    return _mm256_packs_epi32(low, high);
+}
+
+TARGET_AVX2 static inline size_t rank_keys_avx2(const int64_t *keys, int64_t key)
+{
+    __m256i sought = _mm256_set1_epi64x(key);
+    __m256i less = _mm256_packs_epi16(less_avx2(keys, sought), less_avx2(keys + 16, sought));
+    return (size_t)__builtin_popcount((unsigned)_mm256_movemask_epi8(less));
+}
+
+TARGET_AVX512 static inline size_t rank_pairs_avx512(const vcas_pair *pairs, uint64_t key)
+{
+    __m512i keys = _mm512_unpacklo_epi64(_mm512_loadu_si512(pairs), _mm512_loadu_si512(pairs + 4));
+    return (size_t)__builtin_popcount(
+        _mm512_cmpge_epu64_mask(keys, _mm512_set1_epi64((int64_t)key)) ^ 0xffU);
+}
+
+TARGET_AVX512 static inline size_t rank_keys_avx512(const int64_t *keys, int64_t key)
+{
+    __m512i sought = _mm512_set1_epi64(key);
+    size_t rank = 0;
+#pragma GCC unroll 8
+    for (const int64_t *next = keys; next < keys + SIMD_KEYS; next += 8)
+        rank +=
+            (size_t)__builtin_popcount(_mm512_cmpgt_epi64_mask(sought, _mm512_loadu_si512(next)));
+    return rank;
+}
+
+#endif

@@ -1,0 +1,48 @@
+#include "versioning/camera.h"
+
+#include "platform/os.h"
+#include "versioning/snapshot.h"
+
+vcas_camera *camera_create(structure_options options)
+{
+    vcas_camera *camera = os_allocate(sizeof *camera);
+    if (!camera)
+        return NULL;
+    domain_init(&camera->domain, 0);
+    camera->clock.kind = options.clock;
+    atomic_init(&camera->clock.counter, 0);
+    atomic_init(&camera->held, NULL);
+    atomic_init(&camera->sweep_requests, 0);
+    camera->plain_epochs = options.plain_epochs;
+    return camera;
+}
+
+vcas_camera *camera_create_for(const structure_options *options, vcas_clock usual)
+{
+    structure_options chosen = *options;
+    if (chosen.clock == VCAS_CLOCK_DEFAULT)
+        chosen.clock = usual;
+    return clock_available(chosen.clock) ? camera_create(chosen) : NULL;
+}
+
+void camera_drain(vcas_camera *camera)
+{
+    /* A reclaimer may take a snapshot, which may keep more. */
+    do
+        snapshot_release_all(camera);
+    while (epoch_drain(&camera->domain));
+}
+
+void camera_destroy(vcas_camera *camera)
+{
+    camera_drain(camera);
+    domain_destroy(&camera->domain);
+    os_free(camera, sizeof *camera);
+}
+
+structure_stats camera_stats(vcas_camera *camera)
+{
+    structure_stats stats = domain_stats(&camera->domain);
+    stats.clock = camera->clock.kind;
+    return stats;
+}
