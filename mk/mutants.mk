@@ -1,4 +1,4 @@
-# make mutants                 puts each bug of tests/mutants/catalog.py into a scratch copy
+# make mutants                 puts each bug of tests/mutants/catalog/ into a scratch copy
 # make mutants ARGS=freezing   only those with that word in their name
 
 .PHONY: mutants suite-mutants

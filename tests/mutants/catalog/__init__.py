@@ -1,0 +1,10 @@
+"""The mutants, one module an area.
+
+Each anchors on as little text as is unique, so that it outlives other edits. Those of the variant
+"counts" give right answers, and would not scale.
+"""
+
+from . import baselines, binary_trees, btree, epochs, list_and_queue, pools, snapshots, versioning
+
+AREAS = (pools, epochs, versioning, snapshots, btree, binary_trees, list_and_queue, baselines)
+MUTANTS = [mutant for area in AREAS for mutant in area.MUTANTS]

@@ -1,0 +1,36 @@
+"""Bugs in held snapshots."""
+
+from mutant import Mutant
+
+MUTANTS = [
+    Mutant("a replaced version is not noted", "versioning/direct.h",
+           "if (unlikely(snapshots_held(self)))", "if (false)"),
+    Mutant("a note for a snapshot that sees the successor", "versioning/snapshot.c",
+           "snapshot_time(snapshot) < replaced", "snapshot_time(snapshot) <= replaced"),
+    Mutant("a node born at the snapshot's time is not kept", "versioning/snapshot.c",
+           "settle_time(self, snapshot) >= born", "settle_time(self, snapshot) > born"),
+    Mutant("a release frees what an older snapshot sees", "versioning/snapshot.c",
+           "hand_over(self, next_keeper(self, &snapshot->older, kept_born(entry)), entry)",
+           "false"),
+    Mutant("a snapshot has its time before it is listed", "versioning/snapshot.c",
+           "vcas_snapshot *newest =", "settle_time(self, snapshot); @"),
+    Mutant("snapshots are listed out of order", "versioning/snapshot.c",
+           "settle_time(self, newest);", ";"),
+    Mutant("a node is handed to a snapshot that has closed", "versioning/snapshot.c",
+           "while (first != &closed)", "while (true)"),
+    Mutant("a reader looks for its note outside a critical section", "versioning/direct.c",
+           "epoch_open(self); version *node = shadow_get(&held->shadow, link);",
+           "version *node = shadow_get(&held->shadow, link); epoch_open(self);"),
+    Mutant("a note that finds no memory pauses nothing", "versioning/snapshot.c",
+           "start_pausing(snapshot); } }", "; } }"),
+    Mutant("a pause that loses a race is not undone", "versioning/snapshot.c",
+           "epoch_resume(&snapshot->camera->domain);", ";"),
+    Mutant("the sweeper forgets a release that came meanwhile", "versioning/snapshot.c",
+           "atomic_fetch_sub(&camera->sweep_requests, served) - served",
+           "(atomic_store(&camera->sweep_requests, 0), 0)"),
+    Mutant("two threads sweep at once", "versioning/snapshot.c",
+           "atomic_fetch_add(&camera->sweep_requests, 1) != 0)",
+           "(atomic_fetch_add(&camera->sweep_requests, 1) != 0 && (sweep(self), true)))"),
+    Mutant("taking a snapshot visits the tree", "trees/map_structure.h",
+           "*snapshot = snapshot_take(", "map_size(self, NULL, &(size_t){0}); @", variant="counts"),
+]

@@ -1,0 +1,43 @@
+"""Bugs in the versioned CAS and the clocks."""
+
+from mutant import Mutant
+
+LIST = "list/vcas_list.c"
+
+MUTANTS = [
+    Mutant("a read does not help to set the timestamp", "versioning/direct.h",
+           "version_stamp(self, head); return head;", "(void)self; return head;"),
+    Mutant("a snapshot's read does not help to set it", "versioning/direct.h",
+           "*ts = version_stamp(self, head);", "(void)self, *ts = atomic_load(&head->ts);"),
+    Mutant("stamping before the CAS", "versioning/direct.h",
+           "uintptr_t head = (uintptr_t)old;", "version_stamp(self, fresh); @"),
+    Mutant("stamping by a store and not a CAS", "versioning/direct.h",
+           "atomic_compare_exchange_strong(&node->ts, &ts, now)",
+           "(atomic_store(&node->ts, now), true)"),
+    Mutant(">= in the snapshot walk", "versioning/direct.h", "*ts > time;", "*ts >= time;"),
+    Mutant("retiring before stamping", "versioning/general.h",
+           "if (!direct_cas(self, &link->head, (version *)head, &fresh->version)) return false;"
+           "version_retire(self, &head->version, sizeof *head);",
+           """uintptr_t seen = (uintptr_t)head;
+           if (!atomic_compare_exchange_strong(&link->head, &seen, (uintptr_t)fresh))
+               return version_stamp(self, unfrozen(seen)), false;
+           version_retire(self, &head->version, sizeof *head);
+           timestamp replaced = version_stamp(self, &fresh->version);
+           snapshots_note(self, &link->head, head, atomic_load(&head->version.ts), replaced);""",
+           LIST),
+    Mutant("the counter's snapshot takes the new time", "versioning/clock.c",
+           "LONGEST_BACKOFF); return time;", "LONGEST_BACKOFF); return time + 1;"),
+    Mutant("after backoff, the counter is left to another thread", "versioning/clock.c",
+           "|| atomic_load(&clock->counter) == time", ""),
+    Mutant("the hardware clock ignores ties", "versioning/clock.c",
+           "cpu_ticks() <= time", "cpu_ticks() < time"),
+    Mutant("an optimistic query misses a conflict", "versioning/direct.h",
+           "atomic_load(&node->ts) < view->time", "atomic_load(&node->ts) <= view->time"),
+    Mutant("an optimistic query retries without advancing", "versioning/view.h",
+           "view->time + 1", "view->time"),
+    Mutant("the snapshot walk is quadratic", "versioning/direct.h", "head = head->nextv;",
+           "{ for (version *v = head; atomic_load(&v->ts) > time;) v = v->nextv; @ }",
+           variant="counts"),
+    Mutant("an update advances the clock", "versioning/direct.h",
+           "timestamp replaced =", "camera_tick(self); @", variant="counts"),
+]
