@@ -1,9 +1,10 @@
 """Runs vcas-bench over the workloads and turns its trials into figures and a report.
 
-Data flows one way, and nothing after `store` reads anything but a run's results:
+Each stage imports only those before it, and nothing after `running` reads anything but a run's
+results:
 
-    workload -> plan -> batches -> runner (bench) -> store -> dataset -> chart, claims
-             -> plot, export, report
+    common -> workloads -> running -> analysis -> drawing
 
-The package is private to `vcas-figures`. The options and the two file formats are what is public.
+The modules beside this one are the commands, which join the stages. The package is private to
+`vcas-figures`. The options and the file formats are what is public.
 """

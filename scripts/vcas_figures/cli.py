@@ -10,10 +10,10 @@ from typing import TextIO
 from rich.console import Console
 
 from . import options as command_line
-from . import workload
-from .errors import Failure, UsageError
-from .store import Run
-from .values import suggest
+from .common.errors import Failure, UsageError
+from .common.values import suggest
+from .running.store import Run
+from .workloads import workload
 
 _RESUME = "The trials so far are saved, and the same command resumes."
 

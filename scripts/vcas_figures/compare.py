@@ -9,15 +9,15 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from . import stats
-from .dataset import Dataset, load_datasets
-from .describe import FIELDS, describe_fields, describe_machine, varying_fields
-from .errors import UsageError
-from .export import interval_cells, write_table
-from .model import Point
-from .store import Run
-from .values import plural, show_number
-from .workload import match_ids
+from .analysis import stats
+from .analysis.dataset import Dataset, load_datasets
+from .common.describe import FIELDS, describe_fields, describe_machine, varying_fields
+from .common.errors import UsageError
+from .common.model import Point
+from .common.values import plural, show_number
+from .drawing.export import interval_cells, write_table
+from .running.store import Run
+from .workloads.workload import match_ids
 
 
 def _workload_of(point: Point) -> Point:

@@ -4,11 +4,12 @@ import argparse
 from pathlib import Path
 from typing import Any, Callable, NoReturn
 
-from . import values
-from .errors import UsageError
-from .store import check_name
-from .sweep import LIMITS, SCALES
-from .workload import DIMENSIONS, MAX_FILE_BYTES, SETTINGS
+from .common import values
+from .common.errors import UsageError
+from .running.slurm import SLURM_OPTIONS
+from .running.store import check_name
+from .workloads.sweep import LIMITS, SCALES
+from .workloads.workload import DIMENSIONS, MAX_FILE_BYTES, SETTINGS
 
 OVERRIDES = {
     "threads": "counts, or shares of the CPUs such as 50%%; dedicated threads get half each",
@@ -21,7 +22,6 @@ OVERRIDES = {
     "trials": "trials of each point",
     "seconds": "length of a trial",
 }
-SLURM_OPTIONS = ("partition", "account", "time")
 
 _EXAMPLES = f"""examples:
   %(prog)s --scale smoke

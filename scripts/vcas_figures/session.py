@@ -12,19 +12,20 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from . import plan, slurm, workload
-from .batches import Batch, group_by, make_batches, prefill_of, wanted_trials
-from .bench import Bench
-from .chart import points_by_panel
-from .dataset import Dataset, load_datasets
-from .describe import describe_machine
-from .errors import Failure, UsageError
-from .model import Figure, digest
-from .report import Report
-from .runner import Runner
-from .store import Run
-from .sweep import SCALES, check_limit
-from .values import plural, show_bytes, show_count, show_duration
+from .analysis.dataset import Dataset, load_datasets
+from .common.describe import describe_machine
+from .common.errors import Failure, UsageError
+from .common.model import Figure, digest
+from .common.values import plural, show_bytes, show_count, show_duration
+from .drawing.chart import points_by_panel
+from .drawing.report import Report
+from .running import plan, slurm
+from .running.batches import Batch, group_by, make_batches, prefill_of, wanted_trials
+from .running.bench import Bench
+from .running.runner import Runner
+from .running.store import Run
+from .workloads import workload
+from .workloads.sweep import SCALES, check_limit
 
 
 class Session:

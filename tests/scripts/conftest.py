@@ -14,7 +14,9 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 sys.path.insert(0, str(ROOT / "scripts"))
 
-from vcas_figures import cli, report, store  # noqa: E402
+from vcas_figures import cli  # noqa: E402
+from vcas_figures.drawing import report  # noqa: E402
+from vcas_figures.running import store  # noqa: E402
 
 settings.register_profile("vcas", deadline=None, max_examples=60, database=None)
 settings.load_profile("vcas")

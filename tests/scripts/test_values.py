@@ -6,7 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats as reference
 
-from vcas_figures import stats, values, workload
+from vcas_figures.analysis import stats
+from vcas_figures.common import values
+from vcas_figures.workloads import workload
 
 COUNT = values.count(0, 10**12)
 

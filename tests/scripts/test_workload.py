@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vcas_figures import workload
-from vcas_figures.errors import UsageError
+from vcas_figures.common.errors import UsageError
+from vcas_figures.workloads import workload
 
 GOOD = """format = 1
 title = "Señal TRUE"

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional
 
-from .errors import Failure, UsageError
-from .model import Json, Origin
-from .values import fold
+from ..common.errors import Failure, UsageError
+from ..common.model import Json, Origin
+from ..common.values import fold
 
 _ANSWER_SECONDS = 30
 

@@ -14,8 +14,8 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Callable, Iterator, Optional, TypeVar
 
-from .errors import Failure, UsageError
-from .model import FORMAT, Figure, Json, Origin, Point, Trial, figure_order
+from ..common.errors import Failure, UsageError
+from ..common.model import FORMAT, Figure, Json, Origin, Point, Trial, figure_order
 
 T = TypeVar("T")
 

@@ -16,17 +16,17 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ..analysis.claims import Judgement, Verdict, judge
+from ..analysis.dataset import Dataset, load_datasets
+from ..common.describe import describe_fields, describe_machine, describe_point, varying_fields
+from ..common.metrics import LATENCIES, METRICS
+from ..common.values import plural, show_number, split_variant
+from ..running.batches import group_by
+from ..running.process import die_with_parent
+from ..running.store import Run, write_whole
 from . import export, plot
-from .batches import group_by
 from .chart import Chart, caveats, make_chart
-from .claims import Judgement, Verdict, judge
-from .dataset import Dataset, load_datasets
-from .describe import describe_fields, describe_machine, describe_point, varying_fields
-from .metrics import LATENCIES, METRICS
-from .process import die_with_parent
-from .store import Run, write_whole
 from .style import assign_styles
-from .values import plural, show_number, split_variant
 
 _COLOURS = {Verdict.AGREES: "green", Verdict.DIFFERS: "red", Verdict.NOISY: "yellow"}
 

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Optional
 
-from . import sweep
+from ..common.errors import UsageError
+from ..common.model import Figure, Json, Omission, Point, Series
+from ..common.values import VARIANTS, fold, show_bytes, show_count, split_variant, suggest
+from ..workloads import sweep
+from ..workloads.workload import SHIPPED, Workload, is_dedicated
 from .bench import Bench, Structure
-from .errors import UsageError
-from .model import Figure, Json, Omission, Point, Series
-from .values import VARIANTS, fold, show_bytes, show_count, split_variant, suggest
-from .workload import SHIPPED, Workload, is_dedicated
 
 _LONGEST_LIST = 100_000  # filling a list takes quadratic time
 

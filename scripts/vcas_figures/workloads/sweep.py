@@ -5,8 +5,8 @@ import math
 from dataclasses import dataclass
 from typing import Iterator, Optional, Union
 
-from .errors import UsageError
-from .model import Json, Point
+from ..common.errors import UsageError
+from ..common.model import Json, Point
 from .workload import DIMENSIONS, Workload, is_dedicated
 
 LIMITS = {"points": 10_000, "trials": 100_000, "panels": 24}

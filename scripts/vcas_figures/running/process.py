@@ -10,9 +10,9 @@ import subprocess
 import time
 from typing import Callable, Optional
 
+from ..common.model import Json, Trial
 from .batches import Batch, instance_of
 from .bench import Bench
-from .model import Json, Trial
 
 _PR_SET_PDEATHSIG = 1
 _INTERRUPTS = (-signal.SIGINT, -signal.SIGTERM, -signal.SIGHUP)

@@ -6,11 +6,11 @@ import subprocess
 from pathlib import Path
 from typing import Iterable, Optional, Sequence
 
+from ..analysis.dataset import Dataset
+from ..analysis.stats import Estimate
+from ..common.describe import FIELDS
+from ..common.metrics import LATENCIES
 from .chart import Chart, Curve, Mark, Panel
-from .dataset import Dataset
-from .describe import FIELDS
-from .metrics import LATENCIES
-from .stats import Estimate
 
 # gnuplot's filled point types; the hollow one is one less.
 _POINT_TYPES = {"s": 5, "o": 7, "^": 9, "v": 11, "D": 13, "d": 13, "p": 15}

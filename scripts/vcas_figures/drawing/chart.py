@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Iterable, Optional, Union
 
-from . import stats
-from .batches import group_by
-from .dataset import Dataset
-from .describe import FIELDS, describe_fields, describe_machine, field_value, varying_fields
-from .metrics import METRICS
-from .model import Figure, Point
+from ..analysis import stats
+from ..analysis.dataset import Dataset
+from ..common.describe import FIELDS, describe_fields, describe_machine, field_value, varying_fields
+from ..common.metrics import METRICS
+from ..common.model import Figure, Point
+from ..common.values import plural, show_count, split_variant
+from ..running.batches import group_by
 from .style import Style
-from .values import plural, show_count, split_variant
 
 X = Union[float, str]
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Optional
 
+from ..common.describe import describe_fields, varying_fields
+from ..common.metrics import METRICS
+from ..common.model import Claim, Point
+from ..common.values import plural, show_bytes, show_number
 from .dataset import Dataset
-from .describe import describe_fields, varying_fields
-from .metrics import METRICS
-from .model import Claim, Point
 from .stats import Estimate
-from .values import plural, show_bytes, show_number
 
 
 class Verdict(Enum):

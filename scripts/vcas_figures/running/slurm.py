@@ -12,13 +12,13 @@ import subprocess
 from pathlib import Path
 from typing import Hashable, Optional
 
-from . import sweep
+from ..common.errors import Failure
+from ..workloads import sweep
 from .batches import group_by, prefill_of
-from .errors import Failure
-from .options import SLURM_OPTIONS
 from .plan import Request
 from .store import Run
 
+SLURM_OPTIONS = ("partition", "account", "time")
 _NOMINAL_CPUS = 144
 
 
@@ -95,7 +95,7 @@ def submit(run: Run, request: Request, options: argparse.Namespace,
            arguments: list[str]) -> list[str]:
     """Call with the run locked. Returns the job ids, the report's last. Jobs are held until all are
     recorded, so the caller must `release` them once it has unlocked the run."""
-    launcher = os.environ.get("VCAS_FIGURES") or str(Path(__file__).parents[1] / "vcas-figures")
+    launcher = os.environ.get("VCAS_FIGURES") or str(Path(__file__).parents[2] / "vcas-figures")
     logs = run.folder.resolve() / "logs"
     logs.mkdir(exist_ok=True)
     sbatch = ["sbatch", "--parsable", "--hold", "--nodes=1", "--export=ALL", "--open-mode=append",

@@ -8,18 +8,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Iterable
 
-from . import values
-from .errors import UsageError
-from .metrics import METRICS
-from .model import FORMAT, Claim, Json, Plot, Series, figure_order
-from .values import choice, count, flag, fold, list_of, number, text
+from ..common import values
+from ..common.errors import UsageError
+from ..common.metrics import METRICS
+from ..common.model import FORMAT, Claim, Json, Plot, Series, figure_order
+from ..common.values import choice, count, flag, fold, list_of, number, text
 
 if sys.version_info >= (3, 11):
     import tomllib
 else:
     import tomli as tomllib
 
-SHIPPED = Path(__file__).resolve().parents[2] / "workloads"
+SHIPPED = Path(__file__).resolve().parents[3] / "workloads"
 MAX_FILE_BYTES = 256 * 1024
 
 Schema = dict[str, values.Parser[Any]]

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Optional
 
+from ..common.metrics import METRICS
+from ..common.model import Figure, Json, Origin, Point
+from ..running.batches import group_by, wanted_trials
+from ..running.store import Records, Run
 from . import stats
-from .batches import group_by, wanted_trials
-from .metrics import METRICS
-from .model import Figure, Json, Origin, Point
-from .store import Records, Run
 
 
 @dataclass(frozen=True)

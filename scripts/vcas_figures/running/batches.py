@@ -11,8 +11,8 @@ import math
 from dataclasses import dataclass
 from typing import Callable, Hashable, Iterable, TypeVar
 
+from ..common.model import Figure, Point, Trial
 from .bench import Bench
-from .model import Figure, Point, Trial
 from .plan import bytes_needed
 
 T = TypeVar("T")

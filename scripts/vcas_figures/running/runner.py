@@ -8,14 +8,14 @@ from typing import Callable, Hashable
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from ..common.describe import describe_point
+from ..common.errors import UsageError
+from ..common.model import Json, Point, Trial
+from ..common.values import show_duration
 from .batches import Batch, group_by, prefill_of
 from .bench import Bench
-from .describe import describe_point
-from .errors import UsageError
-from .model import Json, Point, Trial
 from .process import Process, plan_line
 from .store import TrialLog
-from .values import show_duration
 
 _FAULTS_BEFORE_GIVING_UP = 2  # each costs a prefill, and a hang costs the timeout too
 _SECONDS_BETWEEN_LOG_LINES = 15

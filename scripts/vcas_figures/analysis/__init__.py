@@ -1,0 +1,1 @@
+"""Turns trials into ratios, intervals and verdicts."""

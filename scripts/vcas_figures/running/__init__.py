@@ -1,0 +1,1 @@
+"""Plans the trials, runs them through vcas-bench or Slurm, and stores them."""
