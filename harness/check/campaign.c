@@ -1,37 +1,32 @@
 #include "campaign.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 #include "linearize.h"
 #include "print.h"
 #include "shrink.h"
 #include "support.h"
 
-enum { ROUNDS_AN_INSTANCE = 48 };
-
-void subject_enter(subject on)
+void checked_instance_enter(checked_instance on)
 {
     if (on.table->thread_start)
         on.table->thread_start(on.self);
 }
 
-void subject_leave(subject on)
+void checked_instance_leave(checked_instance on)
 {
     if (on.table->thread_end)
         on.table->thread_end(on.self);
 }
 
-subject campaign_create(const campaign *c)
+checked_instance campaign_create(const campaign *c)
 {
-    subject on = {c->table, c->table->create(&c->options)};
+    checked_instance on = {c->table, c->table->create(&c->options)};
     if (!on.self)
         fail("cannot create the structure");
-    subject_enter(on);
+    checked_instance_enter(on);
     return on;
 }
 
-bool campaign_validate(const campaign *c, subject on)
+bool campaign_validate(const campaign *c, checked_instance on)
 {
     const char *broken = on.table->validate ? on.table->validate(on.self) : NULL;
     if (broken)
@@ -39,7 +34,7 @@ bool campaign_validate(const campaign *c, subject on)
     return !broken;
 }
 
-bool campaign_judge(campaign *c, history *h, subject on, uint64_t keys)
+bool campaign_judge(campaign *c, history *h, checked_instance on, uint64_t keys)
 {
     history_close(h, on, keys);
     c->histories++;
@@ -56,9 +51,9 @@ bool campaign_judge(campaign *c, history *h, subject on, uint64_t keys)
     return campaign_validate(c, on);
 }
 
-void subject_destroy(subject on)
+void checked_instance_destroy(checked_instance on)
 {
-    subject_leave(on);
+    checked_instance_leave(on);
     on.table->destroy(on.self);
 }
 
@@ -68,71 +63,4 @@ pthread_t spawn(void *(*body)(void *), void *argument)
     if (pthread_create(&thread, NULL, body, argument) != 0)
         fail("cannot start a thread");
     return thread;
-}
-
-static bool check_sizes(campaign *c, double seconds)
-{
-    /* Few keys make operations collide. Hundreds fill several 64-pair leaves, which then split,
-     * join and rotate; thousands do the same to a B-tree's inner nodes. */
-    static const uint64_t sizes[] = {6, 300, 2, 24, 1000, 12, 130, 4, 48, 3000};
-    enum { SIZES = sizeof sizes / sizeof *sizes };
-
-    double now = now_seconds();
-    double end = now + seconds;
-    double slice = seconds < 2 ? seconds / SIZES : 0.2;
-    double prefix_time = 0;
-    /* However slow the machine, every size gets its turn. */
-    for (unsigned i = 0; i < SIZES || now < end; i++) {
-        uint64_t keys = sizes[i % SIZES];
-        double start = now;
-        if (!check_histories(c, keys, ROUNDS_AN_INSTANCE + (unsigned)keys / 16, now + slice))
-            return false;
-        now = now_seconds();
-        prefix_time += (now - start) / 4;
-        if (keys >= 100) {
-            if (!check_prefixes(c, keys, now + prefix_time))
-                return false;
-            prefix_time = 0;
-            now = now_seconds();
-        }
-    }
-    return true;
-}
-
-/* The explanation of the first failure, or NULL. */
-static char *find_failure(campaign *c, double seconds)
-{
-    FILE *report = c->report;
-    char *text;
-    size_t length;
-    c->report = open_memstream(&text, &length);
-    if (!c->report)
-        fail("out of memory");
-    bool passed = check_sizes(c, seconds);
-    fclose(c->report);
-    c->report = report;
-    if (!passed)
-        return text;
-    free(text);
-    return NULL;
-}
-
-bool check_for(campaign *c, double seconds)
-{
-    enum { READABLE_LENGTH = 600 };
-    char *best = find_failure(c, seconds);
-    if (!best)
-        return true;
-
-    /* A wrong sum, say, implicates every update beside it. The same fault may show more simply. */
-    double end = now_seconds() + SECONDS_TO_IMPROVE;
-    while (strlen(best) > READABLE_LENGTH && now_seconds() < end) {
-        char *other = find_failure(c, 0.5);
-        bool shorter = other && strlen(other) < strlen(best);
-        free(shorter ? best : other);
-        best = shorter ? other : best;
-    }
-    fputs(best, c->report);
-    free(best);
-    return false;
 }

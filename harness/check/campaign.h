@@ -1,4 +1,5 @@
-/* The checks that run on real threads. They need only libc and pthreads. */
+/* What the checks on real threads share: their settings, their counts and their instances. A check
+ * returns false, having written to `report`, if the structure fails. */
 #ifndef CHECK_CAMPAIGN_H
 #define CHECK_CAMPAIGN_H
 
@@ -21,31 +22,17 @@ typedef struct campaign {
     uint64_t prefix_queries; /* checked in long runs */
 } campaign;
 
-/* Each returns false, having written to c->report, if the structure fails. */
-
-/* Checks short histories on one new instance, which grows to `keys` keys and drains again. Ends
- * after `rounds` histories or at `deadline`, on the clock of now_seconds. */
-bool check_histories(campaign *c, uint64_t keys, unsigned rounds, double deadline);
-
-/* Writers insert keys in a known order; every query must show a prefix of it. */
-bool check_prefixes(campaign *c, uint64_t keys, double deadline);
-
-/* Alternates the two, over a range of sizes. After a failure that is hard to read, it may look for
- * a shorter one for SECONDS_TO_IMPROVE. */
-enum { SECONDS_TO_IMPROVE = 2 };
-bool check_for(campaign *c, double seconds);
-
 /* Closes and checks a history that has run on at most `keys` keys, and readies it for the next. */
-bool campaign_judge(campaign *c, history *h, subject on, uint64_t keys);
+bool campaign_judge(campaign *c, history *h, checked_instance on, uint64_t keys);
 
 /* A new instance, entered by the calling thread. */
-subject campaign_create(const campaign *c);
-bool campaign_validate(const campaign *c, subject on);
-void subject_destroy(subject on);
+checked_instance campaign_create(const campaign *c);
+bool campaign_validate(const campaign *c, checked_instance on);
+void checked_instance_destroy(checked_instance on);
 
 /* A thread's first and last calls on an instance. */
-void subject_enter(subject on);
-void subject_leave(subject on);
+void checked_instance_enter(checked_instance on);
+void checked_instance_leave(checked_instance on);
 
 pthread_t spawn(void *(*body)(void *), void *argument);
 

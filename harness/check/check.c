@@ -3,12 +3,12 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "campaign.h"
 #include "common/flags.h"
 #include "common/parse.h"
 #include "common/variant.h"
 #include "common/watchdog.h"
 #include "reference/null.h"
+#include "sizes.h"
 #include "support.h"
 
 enum { STRUCTURE, SECONDS, THREADS, SEED, CLOCK, REQUIRE_ATOMIC, TIMEOUT, PLUGIN, FLAGS };

@@ -27,13 +27,13 @@ static bool enter(shared_snapshot *shared)
     return false;
 }
 
-static void leave(shared_snapshot *shared, subject on)
+static void leave(shared_snapshot *shared, checked_instance on)
 {
     if (atomic_fetch_sub(&shared->users, 1) == 1)
         on.table->snapshot_release(shared->handle);
 }
 
-static void call(history *h, subject on, operation *op)
+static void call(history *h, checked_instance on, operation *op)
 {
     shared_snapshot *shared = &h->snapshots[op->snapshot];
     if (op->kind == OP_RELEASE) {
@@ -54,7 +54,7 @@ static void call(history *h, subject on, operation *op)
     }
 }
 
-void history_perform(history *h, subject on, operation *op)
+void history_perform(history *h, checked_instance on, operation *op)
 {
     bool lenient = !h->require_atomic && !(on.table->traits & ATOMIC_QUERIES);
     bool counted = lenient && is_update(op->kind);
@@ -74,21 +74,21 @@ void history_perform(history *h, subject on, operation *op)
         op->unchecked = op->answer.status >= 0 && !op->answer.overran;
 }
 
-void history_run_thread(history *h, subject on, unsigned thread)
+void history_run_thread(history *h, checked_instance on, unsigned thread)
 {
     for (size_t i = 0; i < h->count; i++)
         if (h->operations[i].thread == thread)
             history_perform(h, on, &h->operations[i]);
 }
 
-static vcas_status add_and_perform(history *h, subject on, const operation *op)
+static vcas_status add_and_perform(history *h, checked_instance on, const operation *op)
 {
     operation *added = history_add(h, op);
     history_perform(h, on, added);
     return added->answer.status;
 }
 
-void history_close(history *h, subject on, size_t max_size)
+void history_close(history *h, checked_instance on, size_t max_size)
 {
     /* One spare slot shows a key too many. */
     operation whole = {.kind = OP_RANGE_AT, .hi = UINT64_MAX, .capacity = max_size + 1};

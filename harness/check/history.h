@@ -41,12 +41,12 @@ operation *history_add(history *h, const operation *op);
 /* Performs one of the history's operations. It allocates nothing and never blocks.
  * A read of a snapshot that is not held is skipped. Without ATOMIC_QUERIES, the answer to a
  * multi-point query is checked only if no update overlaps it. */
-void history_perform(history *h, subject on, operation *op);
-void history_run_thread(history *h, subject on, unsigned thread);
+void history_perform(history *h, checked_instance on, operation *op);
+void history_run_thread(history *h, checked_instance on, unsigned thread);
 
 /* Reads and releases the snapshots still held, then reads the whole map or drains the queue, so
  * that the check covers the final contents. `max_size` bounds the size of a map. */
-void history_close(history *h, subject on, size_t max_size);
+void history_close(history *h, checked_instance on, size_t max_size);
 
 /* Empties a closed, linearizable history, which then starts from the contents it ended with. */
 void history_continue(history *h);

@@ -52,7 +52,7 @@ static void keep(answer *result, vcas_status status, vcas_status when, size_t co
     result->count = status == when ? count : 0;
 }
 
-static void perform_listing(operation *op, subject on, vcas_snapshot **snapshot)
+static void perform_listing(operation *op, checked_instance on, vcas_snapshot **snapshot)
 {
     vcas_pair *out = op->answer.pairs;
     size_t capacity = op->capacity;
@@ -78,7 +78,7 @@ static void perform_listing(operation *op, subject on, vcas_snapshot **snapshot)
         out[i] = (vcas_pair){0, values[i]};
 }
 
-static void perform_multisearch(operation *op, subject on)
+static void perform_multisearch(operation *op, checked_instance on)
 {
     uint64_t values[MULTISEARCH_MAX] = {0};
     bool found[MULTISEARCH_MAX];
@@ -92,7 +92,7 @@ static void perform_multisearch(operation *op, subject on)
     keep(&op->answer, status, VCAS_OK, count);
 }
 
-void operation_perform(operation *op, subject on, vcas_snapshot **snapshot)
+void operation_perform(operation *op, checked_instance on, vcas_snapshot **snapshot)
 {
     const structure *table = on.table;
     answer *result = &op->answer;

@@ -55,11 +55,11 @@ typedef struct operation {
     uint64_t keys[MULTISEARCH_MAX];
 } operation;
 
-/* A structure and one instance of it. */
-typedef struct subject {
+/* The instance that operations are performed on, with its structure's table of functions. */
+typedef struct checked_instance {
     const structure *table;
     void *self;
-} subject;
+} checked_instance;
 
 static inline bool is_update(operation_kind kind)
 {
@@ -80,7 +80,7 @@ bool sum_is_multiple(uint64_t key, uint64_t value, void *modulus);
 void operation_prepare(operation *op);
 
 /* Makes the call and keeps the answer. Only OP_TAKE, OP_RANGE_AT and OP_RELEASE use `snapshot`. */
-void operation_perform(operation *op, subject on, vcas_snapshot **snapshot);
+void operation_perform(operation *op, checked_instance on, vcas_snapshot **snapshot);
 
 /* Whether the answer leaves open that the contents changed. */
 bool operation_may_write(const operation *op);

@@ -1,18 +1,17 @@
-/* Long runs, with an invariant in place of a recorded history.
- *
- * Each writer has its own keys in a shuffled order. In every cycle it inserts them in that order
+/* Each writer has its own keys in a shuffled order. In every cycle it inserts them in that order
  * and removes them in reverse, so at any instant the map holds a prefix of the order. The value of
  * the key of rank i in cycle c is c * length + i. A query must show such a prefix, and one that the
  * writer had reached at some point while the query ran.
  *
  * A queue has one writer, which enqueues consecutive values and then drains them, so a scan must
  * show a consecutive run that touches one end of its cycle. */
+#include "prefix.h"
+
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <time.h>
 
-#include "campaign.h"
 #include "history.h"
 #include "stall.h"
 #include "support.h"
@@ -21,7 +20,7 @@ enum { WRITERS = 2, READERS = 2, MAX_READS_OF_A_SNAPSHOT = 64 };
 
 typedef struct long_run {
     campaign *campaign;
-    subject on;
+    checked_instance on;
     unsigned writers;
     uint64_t length;
     uint64_t *order; /* writer w's key of rank i is order[i] * writers + w */
@@ -242,7 +241,7 @@ static void *work(void *argument)
     long_run *run = argument;
     unsigned thread = atomic_fetch_add(&run->next_thread, 1);
     rng random = rng_seeded(run->campaign->random.state, thread);
-    subject_enter(run->on);
+    checked_instance_enter(run->on);
     stalls_begin(rng_next(&random));
     if (thread >= run->writers)
         read_until_stopped(run, random);
@@ -251,7 +250,7 @@ static void *work(void *argument)
         atomic_store(&run->steps[thread], step + 1);
     }
     stalls_end();
-    subject_leave(run->on);
+    checked_instance_leave(run->on);
     return NULL;
 }
 
@@ -281,6 +280,6 @@ bool check_prefixes(campaign *c, uint64_t keys, double deadline)
     bool passed = !atomic_load(&run.failed) && campaign_validate(c, run.on);
     c->prefix_queries += atomic_load(&run.queries);
     free(run.order);
-    subject_destroy(run.on);
+    checked_instance_destroy(run.on);
     return passed;
 }

@@ -1,5 +1,5 @@
-/* Many short histories on one instance, each starting where the last ended. */
-#include "campaign.h"
+#include "rounds.h"
+
 #include "generate.h"
 #include "stall.h"
 #include "support.h"
@@ -7,7 +7,7 @@
 enum { MIN_OPERATIONS = 32, MAX_OPERATIONS = 768, START_SPINS = 4000 };
 
 typedef struct rounds {
-    subject on;
+    checked_instance on;
     history history;
     uint64_t seed;
     bool finished;
@@ -28,7 +28,7 @@ static void *work(void *argument)
 {
     rounds *r = argument;
     unsigned thread = atomic_fetch_add(&r->next_thread, 1);
-    subject_enter(r->on);
+    checked_instance_enter(r->on);
     for (;;) {
         pthread_barrier_wait(&r->barrier);
         if (r->finished)
@@ -39,7 +39,7 @@ static void *work(void *argument)
         stalls_end();
         pthread_barrier_wait(&r->barrier);
     }
-    subject_leave(r->on);
+    checked_instance_leave(r->on);
     return NULL;
 }
 
@@ -104,6 +104,6 @@ bool check_histories(campaign *c, uint64_t keys, unsigned count, double deadline
         pthread_join(threads[t], NULL);
     pthread_barrier_destroy(&r.barrier);
     history_free(&r.history);
-    subject_destroy(r.on);
+    checked_instance_destroy(r.on);
     return passed;
 }

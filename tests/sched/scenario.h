@@ -26,7 +26,7 @@ typedef struct scenario {
     unsigned exit_percent;    /* that a thread exits after an operation, and a new one goes on */
     unsigned refusal_percent; /* that an allocation fails */
 
-    subject on;
+    checked_instance on;
     history script; /* the operations of thread `threads` come before all others */
     uint64_t start_time;
     uint64_t plays, work;

@@ -13,11 +13,11 @@
 
 #define PICK(random, choices) ((choices)[rng_below(random, sizeof(choices) / sizeof *(choices))])
 
-subject fresh_subject(const structure *table, structure_options options)
+checked_instance fresh_instance(const structure *table, structure_options options)
 {
     thread_id_release();
     heap_reset();
-    subject on = {table, table->create(&options)};
+    checked_instance on = {table, table->create(&options)};
     if (!on.self)
         reject("cannot create the structure");
     return on;
@@ -42,7 +42,7 @@ static void draw_fill_and_drain(generator *g, history *updates)
 /* The costliest of a random number of the updates. */
 static size_t choose_pivot(scenario *s, history *updates)
 {
-    subject on = fresh_subject(s->trial->table, s->options);
+    checked_instance on = fresh_instance(s->trial->table, s->options);
     uint64_t entrants = 1 + rng_magnitude(&s->random, updates->count), most = 0;
     size_t pivot = updates->count / 2;
     for (size_t i = 0; i < updates->count; i++) {
@@ -131,7 +131,7 @@ void script_draw(scenario *s, shape shape)
     draw_fill_and_drain(&g, &updates);
     size_t pivot = choose_pivot(s, &updates);
 
-    s->on = fresh_subject(table, s->options);
+    s->on = fresh_instance(table, s->options);
     s->script.initial.queue = is_queue(table);
     for (size_t i = 0; i < pivot; i++) {
         operation_perform(&updates.operations[i], s->on, NULL);

@@ -8,6 +8,6 @@
 void script_draw(scenario *s, shape shape);
 
 /* A new instance on an empty heap. */
-subject fresh_subject(const structure *table, structure_options options);
+checked_instance fresh_instance(const structure *table, structure_options options);
 
 #endif

@@ -14,7 +14,7 @@ enum { KEYS = 32, SLOWDOWN_LIMIT = 40, QUERY = 0, UPDATER = 1 };
 
 typedef struct contest {
     policy policy;
-    subject on;
+    checked_instance on;
     rng random;
     operation query;
     uint64_t limit;
@@ -68,7 +68,7 @@ static void starve(scenario *s, operation_kind kind)
     const structure *table = s->trial->table;
     sched_set_clock(0, 4);
     contest c = {.policy = {choose},
-                 .on = fresh_subject(table, s->options),
+                 .on = fresh_instance(table, s->options),
                  .random = {rng_next(&s->random)},
                  .query = {.kind = kind, .hi = KEYS, .value = UINT64_MAX, .capacity = KEYS},
                  .limit = UINT64_MAX};

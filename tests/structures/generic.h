@@ -2,8 +2,10 @@
 #ifndef TESTS_GENERIC_H
 #define TESTS_GENERIC_H
 
-#include "check/campaign.h"
 #include "check/generate.h"
+#include "check/prefix.h"
+#include "check/rounds.h"
+#include "check/sizes.h"
 #include "check/support.h"
 
 typedef enum outcome { PASSED, FAILED, NOT_APPLICABLE } outcome;

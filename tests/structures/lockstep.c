@@ -92,7 +92,7 @@ void lockstep_release(lockstep *l, held *h)
 
 outcome lockstep_end(lockstep *l)
 {
-    subject_destroy(l->on);
+    checked_instance_destroy(l->on);
     model_free(&l->contents);
     return outcome_of(!l->failed);
 }

@@ -6,7 +6,7 @@
 
 typedef struct lockstep {
     campaign *campaign;
-    subject on;
+    checked_instance on;
     model contents;
     bool failed; /* once set, the functions below do nothing */
 } lockstep;

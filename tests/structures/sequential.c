@@ -86,7 +86,7 @@ outcome test_sorted(campaign *c, effort e)
     return for_each_option(c, e, fill_and_drain);
 }
 
-static size_t height_of(subject on)
+static size_t height_of(checked_instance on)
 {
     size_t height = 0;
     if (on.table->height && on.table->height(on.self, &height) != VCAS_OK)

@@ -15,7 +15,7 @@ outcome test_linearizable(campaign *c, effort e)
 /* A thread that lives for one history. */
 typedef struct visitor {
     history *history;
-    subject on;
+    checked_instance on;
     unsigned thread;
     size_t farewell; /* it performs the operations from here on as it exits */
     pthread_key_t key;
@@ -44,7 +44,7 @@ static void *visit(void *argument)
     return NULL;
 }
 
-static void run_visitors(campaign *c, history *h, subject on)
+static void run_visitors(campaign *c, history *h, checked_instance on)
 {
     /* Destructors run in the order of their keys, so this one follows any of the structure's. */
     pthread_key_t key;
@@ -77,7 +77,7 @@ outcome test_turnover(campaign *c, effort e)
 {
     generator g = mixed_load(c, 160);
     history h = {.initial.queue = is_queue(c->table)};
-    subject on = campaign_create(c);
+    checked_instance on = campaign_create(c);
     double deadline = now_seconds() + e.seconds / 2;
     bool passed = true;
     for (unsigned round = 0; passed && (round < 8 || now_seconds() < deadline); round++) {
@@ -89,12 +89,12 @@ outcome test_turnover(campaign *c, effort e)
         passed = campaign_judge(c, &h, on, g.keys);
     }
     history_free(&h);
-    subject_destroy(on);
+    checked_instance_destroy(on);
     return outcome_of(passed);
 }
 
 /* The least live bytes between the histories of a while of churn, or 0 if one of them fails. */
-static size_t churn(campaign *c, generator *g, history *h, subject on, bool concurrently)
+static size_t churn(campaign *c, generator *g, history *h, checked_instance on, bool concurrently)
 {
     enum { HISTORIES = 8, OPERATIONS = 600 };
     size_t least = SIZE_MAX;
@@ -121,7 +121,7 @@ static outcome stays_flat(campaign *c, effort e)
     generator g = mixed_load(c, 256);
     g.update_percent = 94;
     history h = {.initial.queue = is_queue(c->table)};
-    subject on = campaign_create(c);
+    checked_instance on = campaign_create(c);
 
     size_t early = churn(c, &g, &h, on, false) ? churn(c, &g, &h, on, false) : 0;
     size_t late = early;
@@ -134,7 +134,7 @@ static outcome stays_flat(campaign *c, effort e)
     if (late > limit)
         fprintf(c->report, "Live bytes grew from %zu to %zu on the same keys.\n", early, late);
     history_free(&h);
-    subject_destroy(on);
+    checked_instance_destroy(on);
     return outcome_of(late > 0 && late <= limit);
 }
 

@@ -11,7 +11,7 @@ enum { LONGEST_ANSWER = 4096 };
 
 /* A structure with the even keys below 2 x `size`, inserted in random order; or a queue so long. */
 typedef struct specimen {
-    subject on;
+    checked_instance on;
     uint64_t size;
     rng random;
 } specimen;
