@@ -26,3 +26,10 @@ all: $(BUILD)/vcas-bench
 
 $(BUILD)/vcas-bench: $(call objects,harness/main.c) $(HARNESS_OBJECTS) $(STRUCTURE_OBJECTS)
 	$(CC) $(ALL_LDFLAGS) $^ $(ALLOCATOR_LIBS) $(HARNESS_LIBS) -o $@
+
+# The scripts load the driver's statistics from here. It needs only libc, so that a run can be drawn
+# where the driver is not built.
+all: $(BUILD)/libvcas-statistics.so
+
+$(BUILD)/libvcas-statistics.so: $(call objects,harness/statistics/estimate.c)
+	$(CC) $(ALL_LDFLAGS) -shared $^ -lm -o $@
