@@ -3,7 +3,7 @@
 #include "common/catalog.h"
 #include "common/flags.h"
 #include "json.h"
-#include "run/query.h"
+#include "workload/query.h"
 
 static json_t *traits_json(const structure *type)
 {

@@ -10,27 +10,28 @@
 enum { MAX_LINE_BYTES = 65536 };
 
 /* One instance serves every trial with the same label. */
-static subject *subject_called(plan *trials, const char *label, const flag *flags)
+static instance *instance_called(plan *trials, const char *label, const flag *flags)
 {
     structure_options defaults = {.plain_epochs = flags[OPT_PLAIN_EPOCHS].value != NULL};
     if (flags[OPT_CLOCK].value)
         defaults.clock = parse_clock(flags[OPT_CLOCK].value);
     variant chosen = parse_variant(label, defaults);
-    for (size_t i = 0; i < trials->subject_count; i++)
-        if (strcmp(trials->subjects[i]->variant.label, chosen.label) == 0)
-            return trials->subjects[i];
+    for (size_t i = 0; i < trials->instance_count; i++)
+        if (strcmp(trials->instances[i]->variant.label, chosen.label) == 0)
+            return trials->instances[i];
 
-    subject *fresh = allocate(1, sizeof *fresh);
+    instance *fresh = allocate(1, sizeof *fresh);
     fresh->variant = chosen;
-    trials->subjects = reallocate(trials->subjects, trials->subject_count + 1, sizeof(subject *));
-    return trials->subjects[trials->subject_count++] = fresh;
+    trials->instances =
+        reallocate(trials->instances, trials->instance_count + 1, sizeof(instance *));
+    return trials->instances[trials->instance_count++] = fresh;
 }
 
 static void add_trial(plan *trials, planned_trial trial)
 {
     if (trials->count == MAX_TRIALS)
         usage_error("too many trials; the most is %d", MAX_TRIALS);
-    require_support(&trial.point, trial.subject->variant.type);
+    require_support(&trial.point, trial.instance->variant.type);
     if ((trials->count & (trials->count - 1)) == 0)
         trials->trials = reallocate(trials->trials, 2 * trials->count, sizeof trial);
     trials->trials[trials->count++] = trial;
@@ -83,9 +84,9 @@ static point *expand_lists(const flag *flags, size_t *count)
 static void add_rounds(plan *trials, const point *at, unsigned rounds)
 {
     for (unsigned round = 0; round < rounds; round++) {
-        for (size_t turn = 0; turn < trials->subject_count; turn++) {
-            subject *next = trials->subjects[(round + turn) % trials->subject_count];
-            add_trial(trials, (planned_trial){.subject = next, .point = *at, .number = round});
+        for (size_t turn = 0; turn < trials->instance_count; turn++) {
+            instance *next = trials->instances[(round + turn) % trials->instance_count];
+            add_trial(trials, (planned_trial){.instance = next, .point = *at, .number = round});
         }
     }
 }
@@ -96,8 +97,8 @@ static void add_sweep(plan *trials, const flag *flags)
         usage_error("run needs --structure; `vcas-bench list` shows the names");
     text_list labels = parse_list("--structure", flags[OPT_STRUCTURE].value);
     for (size_t i = 0; i < labels.count; i++) {
-        const subject *named = subject_called(trials, labels.items[i], flags);
-        if (trials->subject_count != i + 1)
+        const instance *named = instance_called(trials, labels.items[i], flags);
+        if (trials->instance_count != i + 1)
             usage_error("--structure lists %s twice", named->variant.label);
     }
     text_list_free(&labels);
@@ -179,7 +180,7 @@ static void add_line(plan *trials, const char *line, const flag *flags)
     }
     if (!single[OPT_STRUCTURE].value)
         usage_error("the field structure is missing");
-    trial.subject = subject_called(trials, single[OPT_STRUCTURE].value, flags);
+    trial.instance = instance_called(trials, single[OPT_STRUCTURE].value, flags);
     trial.point = parse_point(single);
     add_trial(trials, trial);
     for (run_option option = 0; option < LINE_OPTIONS; option++)
@@ -226,8 +227,8 @@ void plan_free(plan *trials)
 {
     for (size_t i = 0; i < trials->count; i++)
         json_decref(trials->trials[i].tag);
-    for (size_t i = 0; i < trials->subject_count; i++)
-        free(trials->subjects[i]);
+    for (size_t i = 0; i < trials->instance_count; i++)
+        free(trials->instances[i]);
     free(trials->trials);
-    free(trials->subjects);
+    free(trials->instances);
 }

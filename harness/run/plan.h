@@ -2,13 +2,13 @@
 #ifndef HARNESS_PLAN_H
 #define HARNESS_PLAN_H
 
+#include "instance/instance.h"
 #include "json.h"
-#include "subject.h"
 
 enum { MAX_TRIALS = 100000 };
 
 typedef struct planned_trial {
-    subject *subject;
+    instance *instance;
     point point;
     unsigned number;
     json_t *tag; /* or NULL */
@@ -17,8 +17,8 @@ typedef struct planned_trial {
 typedef struct plan {
     planned_trial *trials;
     size_t count;
-    subject **subjects;
-    size_t subject_count;
+    instance **instances;
+    size_t instance_count;
 } plan;
 
 /* Every combination of the flags' lists, or the lines of the file that --plan names.

@@ -11,7 +11,7 @@ enum { RECORD_FORMAT = 1 };
 static void add_point(json_t *record, const planned_trial *trial, const outcome *result)
 {
     const point *at = &trial->point;
-    const variant *chosen = &trial->subject->variant;
+    const variant *chosen = &trial->instance->variant;
     set_member(record, "structure", text_json(chosen->label));
     set_member(record, "keys", count_json(at->keys));
     set_member(record, "key_range", count_json(result->key_range));
@@ -63,7 +63,7 @@ static void add_conditions(json_t *record, const bench *setup, const planned_tri
     set_member(record, "oversubscribed",
                json_boolean(is_oversubscribed(&setup->places, trial->point.threads)));
     set_member(record, "clock", text_json(clock_label(run->stats.clock)));
-    set_member(record, "plain_epochs", json_boolean(trial->subject->variant.options.plain_epochs));
+    set_member(record, "plain_epochs", json_boolean(trial->instance->variant.options.plain_epochs));
     set_member(record, "allocator", text_json(allocator_name()));
     set_member(record, "memory_policy", text_json(memory_policy_name()));
     set_member(record, "simd", text_json(simd_name()));

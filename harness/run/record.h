@@ -2,7 +2,7 @@
 #ifndef HARNESS_RECORD_H
 #define HARNESS_RECORD_H
 
-#include "trial.h"
+#include "timing/heat.h"
 
 void print_record(const bench *setup, const planned_trial *trial, const outcome *result);
 

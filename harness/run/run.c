@@ -3,9 +3,9 @@
 #include "common/errors.h"
 #include "common/parse.h"
 #include "common/watchdog.h"
+#include "instance/progress.h"
 #include "machine/memory.h"
 #include "machine/resources.h"
-#include "progress.h"
 #include "record.h"
 #include "summary.h"
 
@@ -48,12 +48,12 @@ static flag flags[RUN_OPTIONS] = {
 static double memory_needed(const plan *trials)
 {
     double structures = 0, buffers = 0;
-    for (size_t s = 0; s < trials->subject_count; s++) {
-        const structure *type = trials->subjects[s]->variant.type;
+    for (size_t s = 0; s < trials->instance_count; s++) {
+        const structure *type = trials->instances[s]->variant.type;
         double keys = 0;
         for (size_t i = 0; i < trials->count; i++) {
             const point *at = &trials->trials[i].point;
-            if (trials->trials[i].subject != trials->subjects[s])
+            if (trials->trials[i].instance != trials->instances[s])
                 continue;
             keys = fmax(keys, (double)prefill_size(at));
             buffers =
@@ -95,7 +95,7 @@ typedef struct campaign {
 
 static void warn_about(const planned_trial *trial, const outcome *result)
 {
-    const char *label = trial->subject->variant.label;
+    const char *label = trial->instance->variant.label;
     if (result->error)
         note("%s failed validation in trial %u of %s: %s", label, trial->number,
              trial->point.description, result->error);
@@ -125,9 +125,9 @@ static void run_campaign(void *context)
         }
         outcome_free(result);
     }
-    for (size_t i = 0; i < trials->subject_count; i++) {
-        watchdog_watch(trials->subjects[i]->variant.label, "destroy");
-        subject_discard(trials->subjects[i]);
+    for (size_t i = 0; i < trials->instance_count; i++) {
+        watchdog_watch(trials->instances[i]->variant.label, "destroy");
+        instance_discard(trials->instances[i]);
     }
     watchdog_rest();
 }

@@ -15,26 +15,26 @@ typedef struct valid_trial {
 } valid_trial;
 
 typedef struct summary_row {
-    const subject *subject;
+    const instance *instance;
     valid_trial *trials;
     size_t valid, invalid;
     histogram latencies[OP_KINDS];
 } summary_row;
 
-static summary_row *row_of(summary *block, const subject *under_test)
+static summary_row *row_of(summary *block, const instance *under_test)
 {
     for (size_t i = 0; i < block->count; i++)
-        if (block->rows[i].subject == under_test)
+        if (block->rows[i].instance == under_test)
             return &block->rows[i];
     block->rows = reallocate(block->rows, block->count + 1, sizeof *block->rows);
-    block->rows[block->count] = (summary_row){.subject = under_test};
+    block->rows[block->count] = (summary_row){.instance = under_test};
     return &block->rows[block->count++];
 }
 
 void summary_add(summary *block, const planned_trial *trial, const outcome *result)
 {
     const measurement *run = &result->measured;
-    summary_row *row = row_of(block, trial->subject);
+    summary_row *row = row_of(block, trial->instance);
     block->point = &trial->point;
     if (result->error) {
         row->invalid++;
@@ -111,7 +111,7 @@ static bool is_shown(const summary *block, figure column)
 
 static void print_row(const summary *block, const summary_row *row, int name_width)
 {
-    printf("%-*s  %6zu", name_width, row->subject->variant.label, row->valid);
+    printf("%-*s  %6zu", name_width, row->instance->variant.label, row->valid);
     for (figure column = 0; column < FIGURES && row->valid; column++) {
         if (is_shown(block, column))
             print_mean(row, column);
@@ -130,8 +130,8 @@ void summary_print(summary *block, bool oversubscribed)
                                                   "live bytes"};
     int name_width = (int)strlen("structure");
     for (size_t i = 0; i < block->count; i++)
-        if (name_width < (int)strlen(block->rows[i].subject->variant.label))
-            name_width = (int)strlen(block->rows[i].subject->variant.label);
+        if (name_width < (int)strlen(block->rows[i].instance->variant.label))
+            name_width = (int)strlen(block->rows[i].instance->variant.label);
 
     printf("%s%s\n", block->point->description, oversubscribed ? " (oversubscribed)" : "");
     printf("%-*s  trials", name_width, "structure");

@@ -2,7 +2,7 @@
 #ifndef HARNESS_SUMMARY_H
 #define HARNESS_SUMMARY_H
 
-#include "trial.h"
+#include "timing/heat.h"
 
 /* Starts zeroed. */
 typedef struct summary {

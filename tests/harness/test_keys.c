@@ -1,8 +1,8 @@
 /* The generator, the permutation and the Zipf distribution. Seeds are fixed, so nothing flakes. */
 #include "unit.h"
 
-#include "run/permutation.h"
-#include "run/zipf.h"
+#include "workload/permutation.h"
+#include "workload/zipf.h"
 
 #include <stdlib.h>
 

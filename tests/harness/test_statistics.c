@@ -1,8 +1,8 @@
 /* Latency histograms and paired ratios. */
 #include "unit.h"
 
-#include "run/latency.h"
 #include "run/ratio.h"
+#include "statistics/latency.h"
 
 #include <math.h>
 

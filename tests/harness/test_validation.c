@@ -2,7 +2,7 @@
  * and queues. Each fault must be named, and the same structure without it must pass. */
 #include "unit.h"
 
-#include "run/trial.h"
+#include "timing/heat.h"
 
 #include <stdatomic.h>
 #include <string.h>
@@ -28,9 +28,9 @@ static const char *error_of(const structure *type, run_option option, const char
                                 [OPT_WARMUP].value = "0",
                                 [OPT_SECONDS].value = "20ms"};
     flags[option].value = value;
-    static subject under_test;
-    under_test = (subject){.variant = {.type = type, .label = "Faulty"}};
-    planned_trial trial = {.subject = &under_test, .point = parse_point(flags)};
+    static instance under_test;
+    under_test = (instance){.variant = {.type = type, .label = "Faulty"}};
+    planned_trial trial = {.instance = &under_test, .point = parse_point(flags)};
     bench setup = {placement_here(PIN_SPREAD), UINT64_MAX, UINT64_C(1) << 32};
     additions = 0;
     for (uint64_t updates = 0; updates < 1000 && !under_test.error[0];) {
@@ -38,7 +38,7 @@ static const char *error_of(const structure *type, run_option option, const char
         updates = updates_of(&result->measured);
         outcome_free(result);
     }
-    subject_discard(&under_test);
+    instance_discard(&under_test);
     placement_free(&setup.places);
     return under_test.error;
 }

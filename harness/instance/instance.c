@@ -1,12 +1,12 @@
-#include "subject.h"
+#include "instance.h"
 
 #include "common/errors.h"
 #include "common/stopwatch.h"
 #include "common/watchdog.h"
-#include "permutation.h"
 #include "progress.h"
 #include "reference/null.h"
 #include "team.h"
+#include "workload/permutation.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -18,7 +18,7 @@ _Static_assert((int)MAX_THREADS <= (int)PRODUCERS, "a queue's value must name an
 
 enum { PREFILL_CHUNK = 256 };
 
-bool subject_fault(subject *under_test, const char *format, ...)
+bool instance_fault(instance *under_test, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -28,19 +28,19 @@ bool subject_fault(subject *under_test, const char *format, ...)
     return false;
 }
 
-void subject_allow_walk(const subject *under_test)
+void instance_allow_walk(const instance *under_test)
 {
     /* After a fault the expected size may be anything, but it cannot truly exceed this. */
     double keys = fmin((double)under_test->expected.size, (double)under_test->highest_key);
     watchdog_allow(keys * 1e-6);
 }
 
-static uint64_t wanted_size(const subject *under_test, const point *at)
+static uint64_t wanted_size(const instance *under_test, const point *at)
 {
     return under_test->variant.type == &null_structure ? 0 : prefill_size(at);
 }
 
-bool subject_is_ready(const subject *under_test, const point *at)
+bool instance_is_ready(const instance *under_test, const point *at)
 {
     const point *filled = under_test->filled_for;
     if (!under_test->self || at->dist == DIST_SORTED || filled->dist == DIST_SORTED ||
@@ -51,12 +51,12 @@ bool subject_is_ready(const subject *under_test, const point *at)
     return fabs((double)under_test->expected.size - wanted) <= fmax(wanted / 20, 6 * sqrt(wanted));
 }
 
-void subject_discard(subject *under_test)
+void instance_discard(instance *under_test)
 {
     const structure *type = under_test->variant.type;
     if (!under_test->self)
         return;
-    subject_allow_walk(under_test);
+    instance_allow_walk(under_test);
     if (type->thread_end)
         type->thread_end(under_test->self);
     type->destroy(under_test->self);
@@ -64,7 +64,7 @@ void subject_discard(subject *under_test)
 }
 
 typedef struct prefill {
-    const subject *under_test;
+    const instance *under_test;
     permutation order;
     uint64_t size;
     ledger *added; /* by each thread */
@@ -95,7 +95,7 @@ static void prefill_share(void *context, unsigned thread)
     job->added[thread] = added;
 }
 
-static bool prefill_in_parallel(subject *under_test, const point *at, const placement *places)
+static bool prefill_in_parallel(instance *under_test, const point *at, const placement *places)
 {
     unsigned threads = places->usable_cpus < MAX_THREADS ? places->usable_cpus : MAX_THREADS;
     prefill job = {
@@ -117,20 +117,20 @@ static bool prefill_in_parallel(subject *under_test, const point *at, const plac
         ledger_merge(&under_test->expected, job.added[i]);
     free(job.added);
     const char *error = job.error;
-    return !error || subject_fault(under_test, "%s", error);
+    return !error || instance_fault(under_test, "%s", error);
 }
 
-bool subject_fill(subject *under_test, const point *at, const placement *places)
+bool instance_fill(instance *under_test, const point *at, const placement *places)
 {
     const structure *type = under_test->variant.type;
-    subject_discard(under_test);
+    instance_discard(under_test);
     under_test->filled_for = at;
     under_test->expected = (ledger){0};
     under_test->blind_updates = 0;
     under_test->highest_key = at->dist == DIST_SORTED ? 0 : at->key_range;
     under_test->self = type->create(&under_test->variant.options);
     if (!under_test->self)
-        return subject_fault(under_test, "the structure could not be created");
+        return instance_fault(under_test, "the structure could not be created");
     if (type->thread_start)
         type->thread_start(under_test->self);
     return wanted_size(under_test, at) == 0 || prefill_in_parallel(under_test, at, places);

@@ -314,7 +314,7 @@ static void choose_loop(worker *me)
 
 static void prepare(worker *me, workload *shared, unsigned thread)
 {
-    const subject *under_test = shared->under_test;
+    const instance *under_test = shared->under_test;
     const structure *type = under_test->variant.type;
     const point *at = shared->point;
     *me = (worker){

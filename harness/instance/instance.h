@@ -1,16 +1,16 @@
 /* A structure under measurement, and what the driver knows of its contents. */
-#ifndef HARNESS_SUBJECT_H
-#define HARNESS_SUBJECT_H
+#ifndef HARNESS_INSTANCE_H
+#define HARNESS_INSTANCE_H
 
 #include "common/variant.h"
 #include "ledger.h"
 #include "machine/placement.h"
-#include "point.h"
+#include "workload/point.h"
 
 /* The streams of a seed. Threads of bursts take theirs from STREAM_BURSTS on. */
 enum { STREAM_PREFILL, STREAM_HOT_KEYS, STREAM_BURSTS };
 
-typedef struct subject {
+typedef struct instance {
     variant variant;
     void *self;              /* NULL until it is filled, and after it is discarded */
     const point *filled_for; /* decided the prefill */
@@ -20,24 +20,24 @@ typedef struct subject {
     uint64_t highest_key;   /* that it may hold; for a queue, the highest sequence number */
     uint64_t streams_used;  /* no stream is replayed, since its updates would all fail */
     char error[256];        /* the first thing that went wrong in this trial, or "" */
-} subject;
+} instance;
 
 /* Whether the contents are a fair start for a trial at this point. */
-bool subject_is_ready(const subject *under_test, const point *at);
+bool instance_is_ready(const instance *under_test, const point *at);
 
 /* Replaces the structure by a new one, prefilled for the point. Returns false after a fault. */
-bool subject_fill(subject *under_test, const point *at, const placement *places);
+bool instance_fill(instance *under_test, const point *at, const placement *places);
 
-void subject_discard(subject *under_test);
+void instance_discard(instance *under_test);
 
 /* Notes why the trial is invalid, unless there is a reason already. Returns false. */
-__attribute__((format(printf, 2, 3))) bool subject_fault(subject *under_test, const char *format,
-                                                         ...);
+__attribute__((format(printf, 2, 3))) bool instance_fault(instance *under_test, const char *format,
+                                                          ...);
 
 /* Tells the watchdog that a walk over the whole structure is starting. */
-void subject_allow_walk(const subject *under_test);
+void instance_allow_walk(const instance *under_test);
 
-static inline structure_stats subject_stats(const subject *under_test)
+static inline structure_stats instance_stats(const instance *under_test)
 {
     return under_test->variant.type->stats(under_test->self);
 }

@@ -1,16 +1,16 @@
 /* One trial, from prefill to validation. */
-#ifndef HARNESS_TRIAL_H
-#define HARNESS_TRIAL_H
+#ifndef HARNESS_HEAT_H
+#define HARNESS_HEAT_H
 
 #include "burst.h"
-#include "plan.h"
+#include "run/plan.h"
 
 typedef struct outcome {
     measurement measured;
     uint64_t key_range, size_before, size_after;
     size_t live_bytes_before, live_bytes_released;
     double snapshot_scan_seconds;
-    const char *error; /* NULL if the trial is valid; lasts until the subject's next trial */
+    const char *error; /* NULL if the trial is valid; lasts until the instance's next trial */
 } outcome;
 
 outcome *run_trial(const bench *setup, const planned_trial *trial);

@@ -2,11 +2,11 @@
 #ifndef HARNESS_WORKER_H
 #define HARNESS_WORKER_H
 
-#include "latency.h"
-#include "permutation.h"
-#include "subject.h"
-#include "witness.h"
-#include "zipf.h"
+#include "instance/instance.h"
+#include "instance/witness.h"
+#include "statistics/latency.h"
+#include "workload/permutation.h"
+#include "workload/zipf.h"
 
 #include <stdalign.h>
 #include <stdatomic.h>
@@ -31,7 +31,7 @@ typedef struct workload {
     atomic_uint ready;
     alignas(APART) atomic_uint_fast64_t sorted_taken; /* keys handed out */
 
-    alignas(APART) const subject *under_test;
+    alignas(APART) const instance *under_test;
     const point *point;
     permutation hot_keys; /* from Zipf's ranks to keys */
     zipf ranks;

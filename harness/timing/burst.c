@@ -3,8 +3,8 @@
 #include "common/errors.h"
 #include "common/stopwatch.h"
 #include "common/watchdog.h"
+#include "instance/team.h"
 #include "machine/resources.h"
-#include "team.h"
 #include "worker.h"
 
 #include <sched.h>
@@ -14,7 +14,7 @@
 static const double guard_period = 0.025;
 
 typedef struct memory_guard {
-    const subject *under_test;
+    const instance *under_test;
     size_t live_ceiling;
     uint64_t resident_ceiling;
 } memory_guard;
@@ -26,7 +26,7 @@ static bool memory_is_short(const memory_guard *guard)
     uint64_t resident = resident_bytes();
     return resident > guard->resident_ceiling ||
            ((resident == 0 || resident > guard->live_ceiling) &&
-            subject_stats(guard->under_test).live_bytes > guard->live_ceiling);
+            instance_stats(guard->under_test).live_bytes > guard->live_ceiling);
 }
 
 static void add_sample(measurement *result, double seconds, size_t live_bytes)
@@ -49,7 +49,7 @@ static stop_reason supervise(team *workers, const memory_guard *guard, double st
         if (now >= end)
             return STOPPED_TIME;
         if (now >= next_sample) {
-            add_sample(result, now - start, subject_stats(guard->under_test).live_bytes);
+            add_sample(result, now - start, instance_stats(guard->under_test).live_bytes);
             next_sample = fmax(next_sample + sample_interval, now);
         }
         if (memory_is_short(guard))
@@ -84,7 +84,7 @@ static void time_workers(const bench *setup, workload *shared, double seconds, s
     result->seconds = fmin(stop, last) - start;
 }
 
-static bool settle_accounts(subject *under_test, const workload *shared, measurement *result)
+static bool settle_accounts(instance *under_test, const workload *shared, measurement *result)
 {
     const point *at = shared->point;
     bool sound = true;
@@ -101,7 +101,7 @@ static bool settle_accounts(subject *under_test, const workload *shared, measure
         result->cpus[i] = done->cpu;
         ledger_merge(&change, done->change);
         if (done->error)
-            sound = subject_fault(under_test, "%s", done->error);
+            sound = instance_fault(under_test, "%s", done->error);
     }
 
     under_test->streams_used += at->threads;
@@ -120,13 +120,13 @@ static bool settle_accounts(subject *under_test, const workload *shared, measure
 }
 
 /* Inserts of distinct keys change the contents in a known way, even if they are blind. */
-static bool needs_witnesses(const subject *under_test, const point *at)
+static bool needs_witnesses(const instance *under_test, const point *at)
 {
     return (under_test->variant.type->traits & BLIND_UPDATES) &&
            (at->dist != DIST_SORTED || at->mix[OP_DELETE] > 0);
 }
 
-bool run_burst(const bench *setup, subject *under_test, const point *at, double seconds,
+bool run_burst(const bench *setup, instance *under_test, const point *at, double seconds,
                size_t ceiling, measurement *result)
 {
     bool timed = result != NULL;
@@ -147,11 +147,11 @@ bool run_burst(const bench *setup, subject *under_test, const point *at, double 
     }
     double sample_interval = timed ? at->sample_interval : 0;
 
-    structure_stats before = subject_stats(under_test);
+    structure_stats before = instance_stats(under_test);
     if (sample_interval > 0)
         add_sample(result, 0, before.live_bytes);
     time_workers(setup, &shared, seconds, ceiling, sample_interval, result);
-    result->stats = subject_stats(under_test);
+    result->stats = instance_stats(under_test);
     result->nodes_visited = result->stats.nodes_visited - before.nodes_visited;
     if (sample_interval > 0)
         add_sample(result, result->seconds, result->stats.live_bytes);

@@ -14,7 +14,7 @@ typedef struct member {
 } member;
 
 struct team {
-    const subject *under_test;
+    const instance *under_test;
     const placement *places;
     team_job *job;
     void *context;
@@ -48,7 +48,7 @@ static void *thread_main(void *me)
     return NULL;
 }
 
-team *team_start(const subject *under_test, const placement *places, unsigned threads,
+team *team_start(const instance *under_test, const placement *places, unsigned threads,
                  team_job *job, void *context)
 {
     team *members = allocate(1, sizeof(team) + threads * sizeof(member));

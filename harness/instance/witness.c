@@ -5,14 +5,14 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-static uint8_t state_of(const subject *under_test, uint64_t key)
+static uint8_t state_of(const instance *under_test, uint64_t key)
 {
     uint64_t value;
     vcas_status status = under_test->variant.type->find(under_test->self, key, &value);
     return status == VCAS_OK ? LEFT_PRESENT : LEFT_ABSENT;
 }
 
-testimony *witnesses_call(const subject *under_test, const point *at)
+testimony *witnesses_call(const instance *under_test, const point *at)
 {
     /* Sorted keys have no known end, so the witnesses are among the first. */
     uint64_t span = at->dist == DIST_SORTED ? UINT64_C(15) * WITNESSES : at->key_range;
@@ -27,7 +27,7 @@ testimony *witnesses_call(const subject *under_test, const point *at)
     return all;
 }
 
-bool witnesses_agree(subject *under_test, const point *at, testimony *all)
+bool witnesses_agree(instance *under_test, const point *at, testimony *all)
 {
     bool sound = true;
     for (uint64_t i = 0; sound && i < WITNESSES; i++) {
@@ -39,8 +39,8 @@ bool witnesses_agree(subject *under_test, const point *at, testimony *all)
         uint64_t key = i << all->shift;
         uint8_t state = state_of(under_test, key);
         if (!(state & possible))
-            sound = subject_fault(under_test, "key %" PRIu64 " is %s, but no update left it so",
-                                  key, state == LEFT_PRESENT ? "present" : "absent");
+            sound = instance_fault(under_test, "key %" PRIu64 " is %s, but no update left it so",
+                                   key, state == LEFT_PRESENT ? "present" : "absent");
     }
     free(all);
     return sound;

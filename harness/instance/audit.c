@@ -18,7 +18,7 @@ typedef struct finding {
 } finding;
 
 typedef struct map_scan {
-    const subject *under_test;
+    const instance *under_test;
     const vcas_snapshot *snapshot; /* NULL for the present contents */
     uint64_t width, slices;
     atomic_uint_fast64_t taken;
@@ -69,7 +69,7 @@ static void scan_share(void *context, unsigned thread)
     free(pairs);
 }
 
-static bool scan_map(subject *under_test, const placement *places, const vcas_snapshot *snapshot,
+static bool scan_map(instance *under_test, const placement *places, const vcas_snapshot *snapshot,
                      ledger *sums)
 {
     uint64_t spacing = under_test->highest_key / (under_test->expected.size | 1) + 1;
@@ -84,24 +84,25 @@ static bool scan_map(subject *under_test, const placement *places, const vcas_sn
     for (const finding *found = scan.findings; found < scan.findings + threads; found++) {
         ledger_merge(sums, found->sums);
         if (found->error)
-            sound = subject_fault(under_test, "%skey %" PRIu64 " %s",
-                                  snapshot ? "in a held snapshot, " : "", found->key, found->error);
+            sound =
+                instance_fault(under_test, "%skey %" PRIu64 " %s",
+                               snapshot ? "in a held snapshot, " : "", found->key, found->error);
     }
     free(scan.findings);
     return sound;
 }
 
-static bool scan_queue(subject *under_test, ledger *sums)
+static bool scan_queue(instance *under_test, ledger *sums)
 {
     if ((int64_t)under_test->expected.size < 0)
-        return subject_fault(under_test, "more values were dequeued than enqueued");
+        return instance_fault(under_test, "more values were dequeued than enqueued");
     size_t capacity = under_test->expected.size + 1, count = 0;
     uint64_t *values = allocate(capacity, sizeof *values), latest[PRODUCERS] = {0};
     vcas_status status = under_test->variant.type->scan(under_test->self, values, capacity, &count);
-    bool sound = status >= 0 || subject_fault(under_test, "%s", status_error(status));
+    bool sound = status >= 0 || instance_fault(under_test, "%s", status_error(status));
     for (size_t i = 0; sound && i < count; i++) {
         if (values[i] <= latest[values[i] % PRODUCERS])
-            sound = subject_fault(under_test, "element %zu is out of its producer's order", i);
+            sound = instance_fault(under_test, "element %zu is out of its producer's order", i);
         latest[values[i] % PRODUCERS] = values[i];
         ledger_count(sums, 1, 0, values[i]);
     }
@@ -109,23 +110,23 @@ static bool scan_queue(subject *under_test, ledger *sums)
     return sound;
 }
 
-static bool agree(subject *under_test, const char *what, ledger found, ledger expected)
+static bool agree(instance *under_test, const char *what, ledger found, ledger expected)
 {
     if (found.size != expected.size)
-        return subject_fault(under_test, "%s has size %" PRIu64 ", but should have %" PRId64, what,
-                             found.size, (int64_t)expected.size);
+        return instance_fault(under_test, "%s has size %" PRIu64 ", but should have %" PRId64, what,
+                              found.size, (int64_t)expected.size);
     if (found.key_sum != expected.key_sum)
-        return subject_fault(under_test, "%s has the wrong key checksum", what);
+        return instance_fault(under_test, "%s has the wrong key checksum", what);
     if (found.value_sum != expected.value_sum)
-        return subject_fault(under_test, "%s has the wrong value checksum", what);
+        return instance_fault(under_test, "%s has the wrong value checksum", what);
     return true;
 }
 
-bool audit_contents(subject *under_test, const placement *places)
+bool audit_contents(instance *under_test, const placement *places)
 {
     const structure *type = under_test->variant.type;
     ledger found = {0};
-    subject_allow_walk(under_test);
+    instance_allow_walk(under_test);
     if (is_queue(type) ? !scan_queue(under_test, &found)
                        : !scan_map(under_test, places, NULL, &found))
         return false;
@@ -139,16 +140,16 @@ bool audit_contents(subject *under_test, const placement *places)
     if (!agree(under_test, "the structure", found, expected))
         return false;
 
-    subject_allow_walk(under_test);
+    instance_allow_walk(under_test);
     const char *broken = type->validate(under_test->self);
-    return !broken || subject_fault(under_test, "an invariant is broken: %s", broken);
+    return !broken || instance_fault(under_test, "an invariant is broken: %s", broken);
 }
 
-bool audit_snapshot(subject *under_test, const placement *places, const vcas_snapshot *snapshot,
+bool audit_snapshot(instance *under_test, const placement *places, const vcas_snapshot *snapshot,
                     ledger when_taken)
 {
     ledger found = {0};
-    subject_allow_walk(under_test);
+    instance_allow_walk(under_test);
     return scan_map(under_test, places, snapshot, &found) &&
            agree(under_test, "a held snapshot", found, when_taken);
 }

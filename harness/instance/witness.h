@@ -6,7 +6,7 @@
 #ifndef HARNESS_WITNESS_H
 #define HARNESS_WITNESS_H
 
-#include "subject.h"
+#include "instance.h"
 
 enum { WITNESSES = 16384 };
 enum { LEFT_PRESENT = 1, LEFT_ABSENT = 2 };
@@ -25,9 +25,9 @@ static inline void witness_note(testimony *own, uint64_t key, uint8_t left)
 }
 
 /* Returns a blank testimony for each thread, and then one of the state before the updates. */
-testimony *witnesses_call(const subject *under_test, const point *at);
+testimony *witnesses_call(const instance *under_test, const point *at);
 
 /* Frees the testimonies. Returns false after noting a fault. */
-bool witnesses_agree(subject *under_test, const point *at, testimony *all);
+bool witnesses_agree(instance *under_test, const point *at, testimony *all);
 
 #endif

@@ -3,8 +3,8 @@
 #ifndef HARNESS_BURST_H
 #define HARNESS_BURST_H
 
-#include "latency.h"
-#include "subject.h"
+#include "instance/instance.h"
+#include "statistics/latency.h"
 
 /* What every trial of an invocation shares. */
 typedef struct bench {
@@ -35,7 +35,7 @@ typedef struct measurement {
 
 /* Runs for `seconds`, or until live bytes pass `ceiling`, and brings the ledger up to date.
  * `result` is zeroed, or NULL for an untimed burst. Returns false after noting a fault. */
-bool run_burst(const bench *setup, subject *under_test, const point *at, double seconds,
+bool run_burst(const bench *setup, instance *under_test, const point *at, double seconds,
                size_t ceiling, measurement *result);
 
 static inline double per_second(const measurement *result, uint64_t count)

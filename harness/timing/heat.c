@@ -1,9 +1,9 @@
-#include "trial.h"
+#include "heat.h"
 
-#include "audit.h"
 #include "common/errors.h"
 #include "common/stopwatch.h"
-#include "progress.h"
+#include "instance/audit.h"
+#include "instance/progress.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,21 +15,21 @@ typedef struct held_snapshots {
 } held_snapshots;
 
 /* Half, so that validation and the other structures have room. */
-static size_t memory_ceiling(const bench *setup, const subject *under_test)
+static size_t memory_ceiling(const bench *setup, const instance *under_test)
 {
-    return subject_stats(under_test).live_bytes + setup->spare_memory / 2;
+    return instance_stats(under_test).live_bytes + setup->spare_memory / 2;
 }
 
-static bool make_ready(const bench *setup, subject *under_test, const point *at)
+static bool make_ready(const bench *setup, instance *under_test, const point *at)
 {
-    if (subject_is_ready(under_test, at))
+    if (instance_is_ready(under_test, at))
         return true;
     progress_begin(under_test->variant.label, "prefill for %s", at->description);
-    return subject_fill(under_test, at, &setup->places) &&
+    return instance_fill(under_test, at, &setup->places) &&
            audit_contents(under_test, &setup->places);
 }
 
-static bool warm_up(const bench *setup, subject *under_test, const point *at)
+static bool warm_up(const bench *setup, instance *under_test, const point *at)
 {
     const point *last = under_test->last_point;
     under_test->last_point = at;
@@ -42,13 +42,13 @@ static bool warm_up(const bench *setup, subject *under_test, const point *at)
         return false;
     /* The trial's validation will cover the warm-up too, unless the structure is replaced first.
      * After blind updates only a scan can tell the size. */
-    bool can_wait = !under_test->blind_updates && subject_is_ready(under_test, at);
+    bool can_wait = !under_test->blind_updates && instance_is_ready(under_test, at);
     return can_wait || audit_contents(under_test, &setup->places);
 }
 
 /* Nothing runs while a snapshot is taken, so the ledger says exactly what it must hold. */
-static bool take_snapshots(const bench *setup, subject *under_test, const point *at, size_t ceiling,
-                           held_snapshots *held)
+static bool take_snapshots(const bench *setup, instance *under_test, const point *at,
+                           size_t ceiling, held_snapshots *held)
 {
     for (; held->count < at->hold_snapshots; held->count++) {
         if (held->count > 0 && !run_burst(setup, under_test, at, at->seconds / 5, ceiling, NULL))
@@ -56,13 +56,13 @@ static bool take_snapshots(const bench *setup, subject *under_test, const point 
         vcas_status status = under_test->variant.type->snapshot_take(under_test->self,
                                                                      &held->snapshots[held->count]);
         if (status != VCAS_OK)
-            return subject_fault(under_test, "%s", status_error(status));
+            return instance_fault(under_test, "%s", status_error(status));
         held->contents[held->count] = under_test->expected;
     }
     return true;
 }
 
-static bool verify_snapshots(const bench *setup, subject *under_test, const held_snapshots *held,
+static bool verify_snapshots(const bench *setup, instance *under_test, const held_snapshots *held,
                              outcome *result)
 {
     for (unsigned i = 0; i < held->count; i++) {
@@ -76,10 +76,10 @@ static bool verify_snapshots(const bench *setup, subject *under_test, const held
 
 static bool measure(const bench *setup, const planned_trial *trial, outcome *result)
 {
-    subject *under_test = trial->subject;
+    instance *under_test = trial->instance;
     const point *at = &trial->point;
     progress_begin(under_test->variant.label, "trial %u of %s", trial->number, at->description);
-    result->live_bytes_before = subject_stats(under_test).live_bytes;
+    result->live_bytes_before = instance_stats(under_test).live_bytes;
     size_t ceiling = memory_ceiling(setup, under_test);
 
     held_snapshots held = {.count = 0};
@@ -98,7 +98,7 @@ static bool measure(const bench *setup, const planned_trial *trial, outcome *res
         /* Updates do the reclaiming. */
         sound = run_burst(setup, under_test, at, at->seconds / 5, memory_ceiling(setup, under_test),
                           NULL);
-        result->live_bytes_released = subject_stats(under_test).live_bytes;
+        result->live_bytes_released = instance_stats(under_test).live_bytes;
         sound = sound && audit_contents(under_test, &setup->places);
     }
     return sound;
@@ -106,7 +106,7 @@ static bool measure(const bench *setup, const planned_trial *trial, outcome *res
 
 outcome *run_trial(const bench *setup, const planned_trial *trial)
 {
-    subject *under_test = trial->subject;
+    instance *under_test = trial->instance;
     const point *at = &trial->point;
     outcome *result = allocate(1, sizeof *result);
     result->key_range = at->key_range;
@@ -120,8 +120,8 @@ outcome *run_trial(const bench *setup, const planned_trial *trial)
     bool swelled = result->measured.stopped == STOPPED_MEMORY ||
                    result->measured.stats.live_bytes >
                        2 * result->live_bytes_before + setup->spare_memory / 16;
-    if (!valid || swelled || !subject_is_ready(under_test, at))
-        subject_discard(under_test);
+    if (!valid || swelled || !instance_is_ready(under_test, at))
+        instance_discard(under_test);
     progress_end();
     return result;
 }

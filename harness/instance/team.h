@@ -2,13 +2,13 @@
 #ifndef HARNESS_TEAM_H
 #define HARNESS_TEAM_H
 
-#include "subject.h"
+#include "instance.h"
 
 typedef struct team team;
 typedef void team_job(void *context, unsigned thread);
 
 /* Each thread runs the job between the structure's thread_start and thread_end. */
-team *team_start(const subject *under_test, const placement *places, unsigned threads,
+team *team_start(const instance *under_test, const placement *places, unsigned threads,
                  team_job *job, void *context);
 
 /* Sleeps until every job has returned, which gives true, or until now_seconds() is `deadline`. */
