@@ -2,9 +2,7 @@
 #ifndef HARNESS_MEMORY_H
 #define HARNESS_MEMORY_H
 
-/* As `numactl -i all`, for this thread and those that it starts. Keeps a policy that is already
- * set, and only warns if the system refuses, as containers and WSL do. */
-void interleave_pages(void);
+#include "nodes.h"
 
 /* The policy in force. */
 const char *memory_policy_name(void);

@@ -4,7 +4,7 @@
 #include "resources.h"
 
 #include <errno.h>
-#include <stdatomic.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -61,11 +61,18 @@ placement placement_on(hwloc_topology_t topology, hwloc_const_cpuset_t allowed, 
     for (hwloc_obj_t node = NULL;
          (node = hwloc_get_next_obj_by_type(topology, HWLOC_OBJ_NUMANODE, node));)
         places.numa_nodes += hwloc_bitmap_intersects(node->cpuset, allowed);
+    places.pinned = allocate(places.cpus, sizeof *places.pinned);
     places.usable_cpus = places.cpus;
     return places;
 }
 
-placement placement_here(pin_policy policy)
+static unsigned within_quota(unsigned cpus)
+{
+    double quota = read_resources("").cpu_quota;
+    return quota == 0 || quota >= cpus ? cpus : quota < 1 ? 1 : (unsigned)quota;
+}
+
+placement placement_described(pin_policy policy)
 {
     hwloc_topology_t topology;
     hwloc_cpuset_t allowed = hwloc_bitmap_alloc();
@@ -77,10 +84,28 @@ placement placement_here(pin_policy policy)
         hwloc_bitmap_fill(allowed);
     placement places = placement_on(topology, allowed, policy);
     hwloc_bitmap_free(allowed);
+    if (real)
+        places.usable_cpus = within_quota(places.cpus);
+    return places;
+}
 
-    double quota = real ? read_resources("").cpu_quota : 0;
-    if (quota > 0 && quota < places.cpus)
-        places.usable_cpus = quota < 1 ? 1 : (unsigned)quota;
+static unsigned cpus_in_affinity(void)
+{
+    cpu_set_t mask[16]; /* one holds 1024 CPUs, and the call fails if the kernel has more */
+    return sched_getaffinity(0, sizeof mask, mask) == 0 ? CPU_COUNT_S(sizeof mask, mask) : 1;
+}
+
+placement placement_here(pin_policy policy)
+{
+    placement places = placement_described(policy);
+    if (hwloc_topology_is_thissystem(places.topology))
+        return places;
+    if (policy != PIN_NONE)
+        note("warning: threads run unpinned, since hwloc was given another machine's topology; "
+             "unset HWLOC_SYNTHETIC and HWLOC_XMLFILE, or set HWLOC_THISSYSTEM=1 if it is this "
+             "one's");
+    places.policy = PIN_NONE;
+    places.usable_cpus = within_quota(cpus_in_affinity());
     return places;
 }
 
@@ -88,6 +113,7 @@ void placement_free(placement *places)
 {
     hwloc_topology_destroy(places->topology);
     free(places->order);
+    free(places->pinned);
 }
 
 void placement_pin(const placement *places, unsigned thread)
@@ -97,8 +123,17 @@ void placement_pin(const placement *places, unsigned thread)
         return;
     unsigned number = placement_cpu(places, thread)->number;
     hwloc_obj_t pu = hwloc_get_pu_obj_by_os_index(places->topology, number);
-    if (hwloc_set_cpubind(places->topology, pu->cpuset, HWLOC_CPUBIND_THREAD) != 0 &&
-        !atomic_flag_test_and_set(&warned))
+    bool bound = hwloc_set_cpubind(places->topology, pu->cpuset, HWLOC_CPUBIND_THREAD) == 0;
+    places->pinned[thread % places->cpus] = bound;
+    if (!bound && !atomic_flag_test_and_set(&warned))
         note("warning: cannot pin a thread to CPU %u (%s); it runs unpinned", number,
              strerror(errno));
+}
+
+const char *pinning_in_force(const placement *places, unsigned threads)
+{
+    unsigned pinned = 0;
+    for (unsigned thread = 0; thread < threads; thread++)
+        pinned += places->pinned[thread % places->cpus];
+    return pinned == 0 ? "none" : pinned < threads ? "partial" : pin_names[places->policy];
 }

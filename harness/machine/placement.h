@@ -3,6 +3,7 @@
 #define HARNESS_PLACEMENT_H
 
 #include <hwloc.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 
 enum { MAX_THREADS = 4096 };
@@ -20,11 +21,16 @@ typedef struct placement {
     hwloc_topology_t topology;
     pin_policy policy;
     cpu *order;
+    atomic_bool *pinned; /* for each of `order`: whether its latest thread was bound to it */
     unsigned cpus, cores, sockets, numa_nodes;
     unsigned usable_cpus; /* `cpus`, capped by the cgroup's quota */
 } placement;
 
-/* For this machine, or the one that HWLOC_SYNTHETIC describes. */
+/* For this machine, or for the one that HWLOC_SYNTHETIC or HWLOC_XMLFILE describes. */
+placement placement_described(pin_policy policy);
+
+/* For running threads. hwloc binds nothing on a machine that is only described: there the policy
+ * becomes PIN_NONE, with a warning, and `usable_cpus` counts this machine's. */
 placement placement_here(pin_policy policy);
 
 /* Takes over the topology. */
@@ -45,5 +51,8 @@ static inline bool is_oversubscribed(const placement *places, unsigned threads)
 
 /* Pins the calling thread. Warns, once, if the system refuses. */
 void placement_pin(const placement *places, unsigned thread);
+
+/* What came of pinning threads 0 to `threads` - 1: the policy's name, "none" or "partial". */
+const char *pinning_in_force(const placement *places, unsigned threads);
 
 #endif

@@ -4,7 +4,7 @@
 #include "common/flags.h"
 #include "common/parse.h"
 #include "common/variant.h"
-#include "json.h"
+#include "conditions.h"
 #include "memory.h"
 #include "placement.h"
 #include "platform/simd.h"
@@ -66,6 +66,8 @@ static json_t *topology_json(const placement *places, const resources *found, re
                                         "core", at->core, "role", role(asked, i)));
     }
     json_t *object = json_object();
+    set_member(object, "this_machine",
+               json_boolean(hwloc_topology_is_thissystem(places->topology)));
     set_member(object, "cpu_model", text_json(cpu_model(places)));
     set_member(object, "allowed_cpus", allowed_json(places));
     set_member(object, "sockets", count_json(places->sockets));
@@ -78,7 +80,10 @@ static json_t *topology_json(const placement *places, const resources *found, re
                found->memory_limit ? count_json(found->memory_limit) : json_null());
     set_member(object, "memory_total", count_json(found->memory_total));
     set_member(object, "memory_available", count_json(found->memory_available));
+    set_member(object, "memory_limited_by", text_json(found->memory_limited_by));
     set_member(object, "memory_budget", count_json(memory_budget(found)));
+    memory_policy policy = policy_of_a_run();
+    add_memory_policy(object, &policy);
     set_member(object, "thp", text_json(found->thp));
     set_member(object, "simd", text_json(simd_name()));
     set_member(object, "allocator", text_json(allocator_name()));
@@ -92,8 +97,34 @@ static json_t *topology_json(const placement *places, const resources *found, re
     return object;
 }
 
+static void print_nodes(const char *before, const node_set *nodes)
+{
+    for (unsigned node = 0; node < MAX_NODES; node++) {
+        if (nodes->has[node]) {
+            printf("%s%u", before, node);
+            before = ",";
+        }
+    }
+}
+
+static void print_memory(const resources *found)
+{
+    printf("memory     %.1f of %.1f GB available", (double)found->memory_available / 1e9,
+           (double)found->memory_total / 1e9);
+    if (found->memory_limited_by)
+        printf(" under %s", found->memory_limited_by);
+    printf("; %s; transparent huge pages: %s\n", allocator_name(), found->thp);
+    memory_policy policy = policy_of_a_run();
+    printf("pages      %s", policy.name);
+    print_nodes("; nodes: ", &policy.nodes);
+    print_nodes("; of these, without CPUs: ", &policy.without_cpus);
+    putchar('\n');
+}
+
 static void print_topology(const placement *places, const resources *found, request asked)
 {
+    if (!hwloc_topology_is_thissystem(places->topology))
+        puts("described  these CPUs are hwloc's description, and no thread can be pinned to them");
     printf("cpu        %s (%s)\n", cpu_model(places), simd_name());
     printf("allowed    sockets: %u, cores: %u, CPUs: %u, NUMA nodes: %u\n", places->sockets,
            places->cores, places->cpus, places->numa_nodes);
@@ -101,9 +132,7 @@ static void print_topology(const placement *places, const resources *found, requ
         printf("cgroup     a quota of %g CPUs\n", found->cpu_quota);
     if (found->memory_limit)
         printf("cgroup     a limit of %.1f GB\n", (double)found->memory_limit / 1e9);
-    printf("memory     %.1f of %.1f GB available; %s; transparent huge pages: %s\n",
-           (double)found->memory_available / 1e9, (double)found->memory_total / 1e9,
-           allocator_name(), found->thp);
+    print_memory(found);
     printf("threads    %u, pinning: %s%s\n", asked.threads, pin_names[places->policy],
            is_oversubscribed(places, asked.threads) ? ", oversubscribed" : "");
     if (pinned_threads(places, asked))
@@ -139,10 +168,11 @@ int topology_command(int argc, char **argv)
         asked.threads = asked.update_threads + thread_count(&flags[QUERY_THREADS], 0);
 
     placement places =
-        placement_here(parse_choice("--pin", flag_or(&flags[PIN], "spread"), pin_names));
+        placement_described(parse_choice("--pin", flag_or(&flags[PIN], "spread"), pin_names));
     resources found = read_resources("");
     if (!asked.dedicated && !asked.threads)
         asked.threads = places.usable_cpus;
+    leave_room_for_threads(&found, asked.threads);
     if (flags[JSON].value)
         print_json(topology_json(&places, &found, asked));
     else
