@@ -27,4 +27,9 @@ static inline bool is_queue(const structure *type)
     return type->enqueue != NULL;
 }
 
+static inline bool has_delete(const structure *type)
+{
+    return type->remove || is_queue(type);
+}
+
 #endif
