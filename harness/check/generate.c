@@ -45,6 +45,7 @@ static void draw_update(generator *g, operation *op)
         *backlog = adds ? *backlog + 1 : *backlog - (*backlog > 0);
         op->kind = adds ? OP_ENQUEUE : OP_DEQUEUE;
     } else {
+        adds = adds || !g->table->remove;
         op->kind = adds ? OP_INSERT : OP_REMOVE;
         if (adds && g->table->put && chance(g, 30))
             op->kind = OP_PUT;

@@ -245,7 +245,10 @@ static void *work(void *argument)
     stalls_begin(rng_next(&random));
     if (thread >= run->writers)
         read_until_stopped(run, random);
-    for (uint64_t step = 0; thread < run->writers && !atomic_load(&run->stop); step++) {
+    uint64_t steps = thread >= run->writers      ? 0
+                     : has_delete(run->on.table) ? UINT64_MAX
+                                                 : run->length;
+    for (uint64_t step = 0; step < steps && !atomic_load(&run->stop); step++) {
         write_step(run, thread, step);
         atomic_store(&run->steps[thread], step + 1);
     }
