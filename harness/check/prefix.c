@@ -246,7 +246,7 @@ static void *work(void *argument)
     if (thread >= run->writers)
         read_until_stopped(run, random);
     /* Without remove, a writer can only fill the map once. */
-    bool cycles = run->on.table->remove || is_queue(run->on.table);
+    bool cycles = has_delete(run->on.table);
     uint64_t steps = thread >= run->writers ? 0 : cycles ? UINT64_MAX : run->length;
     for (uint64_t step = 0; step < steps && !atomic_load(&run->stop); step++) {
         write_step(run, thread, step);
