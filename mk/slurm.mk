@@ -3,6 +3,6 @@
 .PHONY: test-slurm
 
 test-slurm:
-	@scripts/install-deps.sh build figures slurm
+	@scripts/install-deps.sh build figures pytest slurm
 	@$(MAKE) build/vcas-bench
-	"$$(scripts/find-python.sh figures slurm)" -m pytest tests/scripts/slurm_cluster.py
+	"$$(scripts/find-python.sh figures pytest)" -m pytest tests/scripts/slurm_cluster.py

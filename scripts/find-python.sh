@@ -9,7 +9,7 @@ set -eu
 here=$(dirname "$0")
 
 modules=
-while read -r groups _ probe; do
+while read -r groups _ probe _; do
     for group; do
         case ,$groups,:$probe in
         *,"$group",*:module:*) modules="$modules ${probe#module:}" ;;

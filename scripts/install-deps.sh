@@ -1,6 +1,6 @@
 #!/bin/sh
 # install-deps.sh GROUP...: installs those packages of packages.txt that this machine lacks.
-# It needs only a POSIX shell and apt, and uses sudo for apt-get alone.
+# It needs only a POSIX shell and apt, and uses sudo for apt-get alone. It never removes a package.
 set -eu
 
 here=$(dirname "$0")
@@ -46,6 +46,7 @@ is_present() {
     case $2 in
     command:*) has_command "${2#*:}" ;;
     header:*) has_header "${2#*:}" ;;
+    pkg-config:*) pkg-config --exists "${2#*:}" 2>/dev/null ;;
     module:*) has_module "${2#*:}" ;;
     *) [ "$(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null)" = installed ] ;;
     esac
@@ -58,14 +59,20 @@ is_wanted() {
     return 1
 }
 
-# Sets $missing to the packages to install, and $needs to the same for people.
+# Sets $missing to the packages that must be installed, $needs to the same for people, and
+# $optional to the others.
 find_missing() {
     missing=''
+    optional=''
     needs=''
     # shellcheck disable=SC2086 # one argument a group
     python=$("$here/find-python.sh" $wanted 2>/dev/null) || python=
-    while read -r groups package probe; do
-        if is_wanted "$groups" && ! is_present "$package" "$probe"; then
+    while read -r groups package probe mark; do
+        if ! is_wanted "$groups" || is_present "$package" "$probe"; then
+            continue
+        elif [ "$mark" = optional ]; then
+            optional="$optional $package"
+        else
             missing="$missing $package"
             needs="$needs
   $package ($(echo "$probe" | sed 's/^dpkg$/library/; s/:/ /; s/|/ or /g'))"
@@ -73,7 +80,13 @@ find_missing() {
     done <"$list"
 }
 
+leave_out() { say "leaving out $1, since $2; the tests that need it are skipped"; }
+
 give_up() {
+    if [ -z "$missing" ]; then
+        leave_out "${optional# }" "$1"
+        exit 0
+    fi
     say "$1. Missing:$needs"
     cat >&2 <<EOF
 Either ask an administrator to run
@@ -89,23 +102,54 @@ apt_get() {
     $sudo env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=120 "$@" >&2
 }
 
+# What apt would do to install these, which it tells without root.
+rehearse() { LC_ALL=C apt-get --simulate install --no-install-recommends "$@" 2>&1; }
+
+removals_in() { echo "$1" | sed -n 's/^Remv \([^ ]*\).*/ \1/p' | tr -d '\n'; }
+
+# Drops the optional packages that apt should not install. With `strictly`, also those that it
+# cannot; until the package lists are updated, it may just not know them.
+sift_optional() {
+    kept=
+    for package in $optional; do
+        plan=$(rehearse "$package") && possible=yes || possible=
+        if [ -n "$(removals_in "$plan")" ]; then
+            leave_out "$package" "apt would remove$(removals_in "$plan") for it"
+        elif echo "$plan" | grep -Eq '^Inst (snapd |[^ ]* \([^ ]*snap)'; then
+            leave_out "$package" "here it is a snap"
+        elif [ -z "$possible" ] && [ "$1" = strictly ]; then
+            leave_out "$package" "apt cannot install it"
+        else
+            kept="$kept $package"
+        fi
+    done
+    optional=$kept
+}
+
 check_groups
 find_missing
-[ -n "$missing" ] || exit 0
-
+[ -n "$missing$optional" ] || exit 0
 command -v apt-get >/dev/null || give_up "this machine has no apt-get"
+sift_optional leniently
+[ -n "$missing$optional" ] || exit 0
+
 sudo=
 if [ "$(id -u)" != 0 ]; then
     command -v sudo >/dev/null || give_up "installing needs root, and there is no sudo"
     sudo=sudo
 fi
 
-say "installing${sudo:+, with sudo}:$missing"
+say "installing${sudo:+, with sudo}:$missing$optional"
 [ -z "$sudo" ] || sudo true || give_up "sudo was refused"
 # One unreachable source fails the update, but need not hold the packages that we want.
 apt_get update || say "apt-get update failed; trying with the package lists as they are"
+sift_optional strictly
+[ -n "$missing$optional" ] || exit 0
 # shellcheck disable=SC2086 # one argument a package
-apt_get install -y --no-install-recommends $missing || give_up "apt-get failed"
+if ! apt_get install -y --no-remove --no-install-recommends $missing $optional; then
+    removals=$(removals_in "$(rehearse $missing $optional)")
+    give_up "apt-get failed${removals:+, since it would have to remove$removals}"
+fi
 
 find_missing
 [ -z "$missing" ] || give_up "apt-get succeeded, but ${PYTHON:+PYTHON=$PYTHON or }the compiler cannot see everything"
