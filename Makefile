@@ -11,7 +11,7 @@ WARNINGS := -Wall -Wextra -Wstrict-prototypes -Wmissing-prototypes -Wvla $(if $(
 INCLUDES := -Istructures/include -Istructures
 ALL_CPPFLAGS = $(VARIANT_CPPFLAGS) $(INCLUDES) -D_GNU_SOURCE $(CPPFLAGS)
 ALL_CFLAGS = -std=c11 -pthread -fPIC -fvisibility=hidden $(WARNINGS) $(CFLAGS) $(VARIANT_CFLAGS)
-ALL_LDFLAGS = -pthread $(VARIANT_CFLAGS) $(LDFLAGS)
+ALL_LDFLAGS = -pthread $(VARIANT_CFLAGS) $(VARIANT_LDFLAGS) $(LDFLAGS)
 
 sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))

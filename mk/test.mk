@@ -68,7 +68,7 @@ $(BUILD)/tests/structures/test_faults: TEST_LDFLAGS = $(WRAPPED:%=-Wl,--wrap=%)
 
 unit: $(T:%.c=$(BUILD)/%)
 	$(if $(T),,$(error name the test's source file, as in T=tests/harness/test_x.c))
-	@for program in $^; do $$program || exit; done
+	@for program in $^; do $(EMULATOR) $$program || exit; done
 
 # What each variant runs. Slow ones leave out the tests to which they add nothing.
 
@@ -98,10 +98,18 @@ $(filter run-simd-%,$(VARIANT_RUNS)): run-simd-%: $(GENERIC)
 	$(RUN_SUITE) $(VARIANT)/simd-$* env VCAS_SIMD=$* $(RUN_GENERIC) --test model,sorted
 
 $(filter run-unit/%,$(VARIANT_RUNS)): run-unit/%: $(BUILD)/tests/%
-	$(RUN_SUITE) $(VARIANT)/$* $<
+	$(RUN_SUITE) $(VARIANT)/$* $(EMULATOR) $<
+
+# Why this machine cannot run a variant, if it cannot.
+obstacle_aarch64 = $(if $(shell command -v aarch64-linux-gnu-gcc),,there is no \
+	aarch64-linux-gnu-gcc, which apt cannot install beside gcc-multilib)
+obstacle_tsan = $(shell CC='$(CC)' tests/sanitizer-starts.sh thread $(FIXED_ADDRESSES) || echo \
+	'this ThreadSanitizer aborts under address randomisation and setarch -R is refused;' \
+	'try sysctl vm.mmap_rnd_bits=28')
 
 $(TEST_VARIANTS:%=suite-%): suite-%:
-	@$(SUBMAKE) VARIANT=$* run-variant
+	+@obstacle='$(obstacle_$*)'; if [ -n "$$obstacle" ]; then echo "skip  $*: $$obstacle"; \
+		else $(MAKE) --no-print-directory VARIANT=$* run-variant; fi
 
 suite-python: all
 	$(RUN_SUITE) python "$$(scripts/find-python.sh test)" -m pytest

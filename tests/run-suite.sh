@@ -30,6 +30,7 @@ echo "$passed $failed $name" >"${log%.log}.count"
 [ "$skipped" = 0 ] && skips= || skips=", $skipped skipped"
 if [ "$failed" = 0 ]; then
     echo "pass  $name: $passed$skips ($(($(date +%s) - start)) s)"
+    sed -n "s|^SKIPPED [^ ]* |skip  $name: |p" "$log"
     exit 0
 fi
 grep -Eav '^(ok [0-9]|PASSED )' "$log" | tail -n 100
