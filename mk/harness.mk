@@ -26,7 +26,8 @@ $(BUILD)/obj/tests/%.o: INCLUDES += $(HARNESS_CPPFLAGS)
 all: $(BUILD)/vcas-bench
 
 $(BUILD)/vcas-bench: $(call objects,harness/main.c) $(HARNESS_OBJECTS) $(STRUCTURE_OBJECTS)
-	$(CC) $(ALL_LDFLAGS) $^ $(ALLOCATOR_LIBS) $(HARNESS_LIBS) -o $@
+	$(CC) $(ALL_LDFLAGS) $(filter %.o,$^) $(ALLOCATOR_LIBS) $(HARNESS_LIBS) -o $@.linked
+	$(STAMP)
 
 # The scripts load the driver's statistics from here. It needs only libc, so that a run can be drawn
 # where the driver is not built.

@@ -4,6 +4,7 @@
 #include "common/flags.h"
 #include "common/parse.h"
 #include "common/variant.h"
+#include "common/version.h"
 #include "conditions.h"
 #include "memory.h"
 #include "placement.h"
@@ -89,6 +90,7 @@ static json_t *topology_json(const placement *places, const resources *found, re
     set_member(object, "allocator", text_json(allocator_name()));
     set_member(object, "allocator_version", text_json(allocator_version()));
     set_member(object, "compiler", text_json(COMPILER));
+    set_member(object, "commit", text_json(built_commit()));
     set_member(object, "clocks", clocks);
     set_member(object, "threads", count_json(asked.threads));
     set_member(object, "oversubscribed", json_boolean(is_oversubscribed(places, asked.threads)));
