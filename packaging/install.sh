@@ -52,7 +52,9 @@ copy_tree() {
 copy "$prefix/bin/vcas-bench" "$BUILD/vcas-bench"
 copy "$prefix/bin/vcas-figures" scripts/vcas-figures
 copy_tree "$prefix/share/vcas" scripts
+[ "$action" = uninstall ] || scripts/version.sh --frozen >"$DESTDIR$prefix/share/vcas/scripts/version.sh"
 copy_tree "$prefix/share/vcas" workloads
+copy "$prefix/lib/vcas/libvcas-statistics.so" "$BUILD/libvcas-statistics.so" 644
 
 copy "$libdir/libvcas.a" "$BUILD/libvcas.a"
 copy "$libdir/libvcas.so.$VERSION" "$BUILD/libvcas.so.$VERSION" 644
@@ -76,7 +78,7 @@ copy_tree "$prefix/share/doc/vcas" examples
 # Only folders of our own go, and only if nothing else has been put in them.
 if [ "$action" = uninstall ]; then
     for folder in "$prefix/share/vcas" "$prefix/share/doc/vcas" "$prefix/include/vcas" \
-        "$libdir/cmake/vcas"; do
+        "$libdir/cmake/vcas" "$prefix/lib/vcas"; do
         [ ! -d "$DESTDIR$folder" ] || find "$DESTDIR$folder" -type d -empty -delete
     done
 fi

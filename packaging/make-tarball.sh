@@ -13,10 +13,14 @@ source_files() {
     fi
 }
 
-list=$(mktemp)
-trap 'rm -f "$list"' EXIT
-source_files >"$list"
+# The tarball has no .git, so its version.sh is one that knows the commit.
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+source_files | grep -zvx scripts/version.sh >"$work/list"
+mkdir "$work/scripts"
+scripts/version.sh --frozen >"$work/scripts/version.sh"
+chmod 755 "$work/scripts/version.sh"
 mkdir -p "$1"
-tar --null --files-from "$list" --transform "s,^,$name/,S" --owner 0 --group 0 --numeric-owner \
-    -czf "$1/$name.tar.gz"
+tar --transform "s,^,$name/,S" --owner 0 --group 0 --numeric-owner -czf "$1/$name.tar.gz" \
+    --null --files-from "$work/list" --directory "$work" scripts/version.sh
 echo "$1/$name.tar.gz"
