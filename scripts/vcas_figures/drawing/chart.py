@@ -73,6 +73,29 @@ class Chart:
     def position(self, curve: Curve) -> int:
         return [each.label for each in self.curves()].index(curve.label)
 
+    def pattern(self, curve: Curve) -> int:
+        """Numbers the fills of the bars. A hollow twin shares that of its versioned structure."""
+        filled = [replace(each.style, hollow=False) for each in self.curves()]
+        return list(dict.fromkeys(filled)).index(replace(curve.style, hollow=False))
+
+    def text(self) -> str:
+        """All that is written on it."""
+        return " ".join([self.title, self.subtitle, self.x_title, self.y_title, *self.caption,
+                         *(curve.legend for curve in self.curves()),
+                         *(text for panel in self.panels
+                           for text in (panel.title, *panel.ticks.values()))])
+
+    def y_range(self) -> tuple[float, float]:
+        """From the means. The wide interval of a noisy point may run off the edge."""
+        marks = [mark for panel in self.panels for curve in panel.curves for mark in curve.marks]
+        ys = [mark.y.scaled(self.y_scale) for mark in marks if mark.y.value > 0]
+        top = max((y.value for y in ys), default=1)
+        if self.log_y:
+            return min((y.value for y in ys), default=0.1) / (3 if self.bars else 1.6), top * 1.9
+        reach = min(max((y.high for y in ys if y.bounded), default=top), 1.2 * top)
+        numbered = self.bars and any(mark.over_twin for mark in marks)
+        return 0, (1.2 if numbered else 1.06) * max(top, reach, 1 if self.relative else 0)
+
     @property
     def bar_width(self) -> float:
         return 0.7 / len(self.curves())

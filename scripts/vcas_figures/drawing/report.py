@@ -24,7 +24,7 @@ from ..common.values import plural, show_number, split_variant
 from ..running.batches import group_by
 from ..running.process import die_with_parent
 from ..running.store import Run, write_whole
-from . import export, plot
+from . import export, fonts, gnuplot, plot
 from .chart import Chart, caveats, make_chart
 from .style import assign_styles
 
@@ -70,6 +70,7 @@ class Report:
                                  [judge(data, claim) for claim in data.figure.claims])
                          for data in datasets]
         self.judgements = [each for section in self.sections for each in section.judgements]
+        self.text_faults: dict[str, list[str]] = {}  # by figure, once it is drawn
 
     def failures(self) -> dict[str, str]:
         """Each point that has failed trials, and the cause of the first."""
@@ -88,10 +89,11 @@ class Report:
         charts = [section.chart for section in self.sections]
         workers = max(1, min(len(charts), len(os.sched_getaffinity(0)), 8))
         with ProcessPoolExecutor(workers, get_context("fork"), _start_worker) as pool:
-            list(pool.map(plot.draw, charts, repeat(self.folder)))
-        for section in self.sections:
+            lacking = list(pool.map(plot.draw, charts, repeat(self.folder)))
+        for section, missing in zip(self.sections, lacking):
+            self.text_faults[section.chart.id] = fonts.faults(section.chart.text(), missing)
             export.write_csv(section.chart, section.data, self.folder)
-            export.write_gnuplot(section.chart, self.folder)
+            gnuplot.write(section.chart, self.folder, missing)
         write_whole(self.folder / "report.html", self._html())
 
     def _html(self) -> str:
@@ -109,7 +111,7 @@ class Report:
 
     def print_plots(self, console: Console, ids: list[str]) -> None:
         for chart in (section.chart for section in self.sections if section.chart.id in ids):
-            console.print(export.terminal_plot(chart, self.folder, min(console.width, 110) - 1))
+            console.print(gnuplot.terminal_plot(chart, self.folder, min(console.width, 110) - 1))
 
     def print_summary(self, console: Console, ids: list[str]) -> None:
         table = Table("Fig.", "Claim", "Paper", "Ours [95% interval]", "Verdict",
@@ -125,7 +127,8 @@ class Report:
         if tally := self.tally():
             console.print("Claims: " + ", ".join(f"{n} {each.value}" for each, n in tally.items()))
         remarks = [(line, each.chart.id) for each in self.sections if each.chart.id in ids
-                   for line in each.data.figure.notes + caveats(each.data)]
+                   for line in each.data.figure.notes + caveats(each.data)
+                   + self.text_faults.get(each.chart.id, [])]
         for line, places in group_by(remarks, lambda remark: remark[0]).items():
             console.print(f"In {', '.join(figure for _, figure in places)}: {line}")
         for place in self.records.damaged:

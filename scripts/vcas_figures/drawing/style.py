@@ -39,6 +39,10 @@ _TWINS = {"CT-64": "VcasCT-64", "BST-64": "VcasBST-64", "BST": "VcasBST", "CT": 
           "HarrisList": "VcasList", "MSQueue": "VcasQueue", "BTree": "VcasBTree"}
 _STYLES.update({twin: replace(_STYLES[of], hollow=True) for twin, of in _TWINS.items()})
 
+# Lengths of ink and of gap in turn, in widths of the line.
+DASHES = ((), (4, 1.6), (1, 1.4), (6, 1.5, 1, 1.5), (9, 2), (2.2, 2.2), (4, 1.2, 1, 1.2, 1, 1.2),
+          (1, 3), (8, 1.5, 3, 1.5), (1, 1, 1, 4), (4, 4), (2.5, 1, 2.5, 4))
+
 _SPARE_COLOURS = ("#EE3377", "#225555", "#997700", "#004488", "#663333")
 _SPARE_MARKERS = ("p", "d", ">", "h")
 
