@@ -43,8 +43,10 @@ void vcas_camera_destroy(vcas_camera *camera)
 void vcas_camera_collect(vcas_camera *camera)
 {
     thread *self = domain_thread(&camera->domain);
-    if (self)
+    if (self) {
         epoch_flush(self);
+        pool_trim(&self->pool);
+    }
 }
 
 size_t vcas_camera_live_bytes(vcas_camera *camera)

@@ -27,7 +27,6 @@ static thread_page *next_page(thread_page *page)
 
 static void thread_destroy(domain *domain, thread *record)
 {
-    pool_destroy(&record->pool);
     os_free(record, sizeof *record + domain->local_size);
 }
 
@@ -41,6 +40,7 @@ static thread *thread_create(domain *domain)
     self->lease = this_thread_id.lease;
     self->pool.depot = &domain->depot;
     if (!epoch_join(self)) {
+        pool_flush(&self->pool);
         thread_destroy(domain, self);
         return NULL;
     }
@@ -79,15 +79,15 @@ void domain_destroy(domain *domain)
         next = atomic_load(&page->next);
         free(page);
     }
+    depot_destroy(&domain->depot);
 }
 
 structure_stats domain_stats(domain *domain)
 {
-    structure_stats stats = {0};
+    structure_stats stats = {.reserved_bytes = depot_reserved_bytes(&domain->depot)};
     uint64_t live_bytes = 0;
     for (thread *record = atomic_load(&domain->threads); record; record = record->next) {
         live_bytes += tally_read(&record->pool.live_bytes);
-        stats.reserved_bytes += tally_read(&record->pool.reserved_bytes);
         stats.nodes_visited += tally_read(&record->nodes_visited);
     }
     /* Beside running threads the sum can see a free and miss its allocation. */

@@ -1,115 +1,156 @@
 #include "memory/pool.h"
 
-#include "platform/os.h"
+#include <string.h>
 
-enum { FIRST_CHUNK = 16 << 10, SECOND_CHUNK = 128 << 10, FIRST_RUN = 2 << 10, RUN = 32 << 10 };
+enum {
+    TRAFFIC_PER_BUDGET = SIZED(128, 8), /* bytes given back for each that the budget grows by */
+    REFILLS_PER_BUDGET = SIZED(24, 2),  /* so that all the sizes of a tree's leaves fit at once */
+    SLACK_BUDGETS = SIZED(4, 1),        /* room in pages that is not worth compacting */
+};
 
-typedef struct chunk {
-    alignas(CACHE_LINE) struct chunk *next;
-    size_t size;
-} chunk;
-
-static void shelve(struct shelf *shelf, free_node *batch)
+static int64_t budget(const pool *pool)
 {
-    batch->next_batch = atomic_load(&shelf->batches);
-    free_node *top = batch->next_batch;
-    while (!atomic_compare_exchange_weak(&shelf->batches, &top, batch))
-        batch->next_batch = top;
+    return (int64_t)min_size(POOL_FIRST_BUDGET + pool->traffic / TRAFFIC_PER_BUDGET,
+                             POOL_FULL_BUDGET);
 }
 
-/* One taker at a time rules out ABA. The others do not wait: they take fresh memory. */
-static free_node *unshelve(struct shelf *shelf)
+static int64_t cached_bytes(pool *pool)
 {
-    if (!atomic_load(&shelf->batches) || atomic_exchange(&shelf->taking, true))
-        return NULL;
-    free_node *batch = atomic_load(&shelf->batches);
-    while (batch && !atomic_compare_exchange_weak(&shelf->batches, &batch, batch->next_batch))
-        continue;
-    atomic_store(&shelf->taking, false);
-    return batch;
+    return pool->borrowed - (int64_t)tally_read(&pool->live_bytes);
 }
 
-/* Small structures stay small; large ones make few system calls. */
-static size_t next_chunk_size(size_t reserved)
+static void set_floor(pool *pool)
 {
-    if (reserved < SECOND_CHUNK)
-        return reserved == 0 ? FIRST_CHUNK : SECOND_CHUNK;
-    return round_up(reserved / 64, HUGE_PAGE);
+    pool->floor = pool->compacting ? INT64_MAX : pool->borrowed - budget(pool);
 }
 
-static bool add_chunk(pool *pool)
+/* The depot's counts are one cache line for all threads, so they are visited seldom. */
+static void report(pool *pool)
 {
-    size_t size = next_chunk_size(tally_read(&pool->reserved_bytes));
-    chunk *fresh = os_allocate(size);
-    if (!fresh)
-        return false;
-    *fresh = (chunk){pool->chunks, size};
-    pool->chunks = fresh;
-    pool->unused = (char *)(fresh + 1);
-    pool->unused_end = (char *)fresh + size;
-    tally_add(&pool->reserved_bytes, size);
-    return true;
+    atomic_fetch_add(&pool->depot->lent, pool->unreported);
+    pool->unreported = 0;
 }
 
-/* Cuts a run of nodes at once, so that nodes of one kind share pages. */
-static void carve(pool *pool, struct free_list *list, size_t size)
+/* Ends each exchange with the depot. */
+static void settle(pool *pool)
 {
-    if ((size_t)(pool->unused_end - pool->unused) < size && !add_chunk(pool))
+    if (pool->unreported > budget(pool) / 4 || pool->unreported < -budget(pool) / 4)
+        report(pool);
+    pool->compacting = depot_is_sparse(pool->depot, SLACK_BUDGETS * budget(pool));
+    set_floor(pool);
+}
+
+static void give(pool *pool, chain nodes, size_t size)
+{
+    pool->borrowed -= (int64_t)nodes.bytes;
+    pool->unreported -= (int64_t)nodes.bytes;
+    pool->traffic += nodes.bytes;
+    depot_give(pool->depot, nodes, size);
+}
+
+/* Gives back the head of a list, with the nodes that follow it in the same page. */
+static void give_run(pool *pool, size_t class)
+{
+    size_t size = class_size(class);
+    chain run = {pool->lists[class], pool->lists[class], size};
+    for (; run.last->next && page_of(run.last->next) == page_of(run.first); run.bytes += size)
+        run.last = run.last->next;
+    pool->lists[class] = run.last->next;
+    give(pool, run, size);
+}
+
+/* Takes the lists in turn, so that a size which is no longer used does not keep its share. */
+static void keep_to_budget(pool *pool)
+{
+    if (cached_bytes(pool) <= budget(pool))
         return;
-    size_t run = pool->chunks->size < HUGE_PAGE ? FIRST_RUN : RUN;
-    size_t count = min_size(run, (size_t)(pool->unused_end - pool->unused)) / size;
-    list->count = min_size(count, POOL_BATCH);
-    for (size_t i = list->count; i-- > 0;) {
-        free_node *node = (free_node *)(pool->unused + i * size);
-        node->next = list->first;
-        list->first = node;
+    for (int64_t goal = budget(pool) / 8 * 7; cached_bytes(pool) > goal;) {
+        pool->hand = (pool->hand + 1) % SIZE_CLASSES;
+        if (pool->lists[pool->hand])
+            give_run(pool, pool->hand);
     }
-    pool->unused += round_up(list->count * size, CACHE_LINE);
+}
+
+void pool_flush(pool *pool)
+{
+    for (size_t class = 0; class < SIZE_CLASSES; class ++) {
+        while (pool->lists[class])
+            give_run(pool, class);
+    }
+    if (pool->unreported)
+        report(pool);
+    set_floor(pool);
+}
+
+void pool_trim(pool *pool)
+{
+    pool_flush(pool);
+    depot_release(pool->depot);
+}
+
+void pool_forget(pool *pool)
+{
+    memset(pool->lists, 0, sizeof pool->lists);
+    pool->borrowed = (int64_t)tally_read(&pool->live_bytes);
+    set_floor(pool);
+}
+
+/* Such nodes are never cached, so they count as borrowed for as long as they are live. */
+static void count_unpooled(pool *pool, size_t size, int64_t sign)
+{
+    int64_t bytes = sign * (int64_t)rounded_size(size);
+    pool->borrowed += bytes;
+    set_floor(pool);
+    if (size > LARGEST_CLASS_SIZE)
+        atomic_fetch_add(&pool->depot->outsized, bytes);
+}
+
+static void *allocate_unpooled(pool *pool, size_t size)
+{
+    void *node = os_allocate(size);
+    if (node) {
+        tally_add(&pool->live_bytes, rounded_size(size));
+        count_unpooled(pool, size, 1);
+    }
+    return node;
 }
 
 void *pool_allocate_slow(pool *pool, size_t size)
 {
-    if (!pool_serves(size)) {
-        void *node = os_allocate(size);
-        if (node)
-            tally_add(&pool->live_bytes, pool_size(size));
-        return node;
+    if (!pool_serves(size))
+        return allocate_unpooled(pool, size);
+    size = rounded_size(size);
+    chain nodes = depot_take(pool->depot, size, (size_t)budget(pool) / REFILLS_PER_BUDGET);
+    if (!nodes.first) {
+        pool_flush(pool); /* which may empty a page */
+        nodes = depot_take(pool->depot, size, size);
     }
-    size_t class = pool_class(size);
-    struct free_list *list = &pool->lists[class];
-    free_node *batch = pool->spare_batches[class];
-    pool->spare_batches[class] = NULL;
-    if (!batch)
-        batch = unshelve(&pool->depot->shelves[class]);
-    if (batch)
-        *list = (struct free_list){batch, POOL_BATCH};
-    else
-        carve(pool, list, pool_size(size));
-    return list->first ? pool_pop(pool, list, size) : NULL;
+    if (!nodes.first)
+        return NULL;
+    pool->lists[size_class(size)] = nodes.first;
+    pool->borrowed += (int64_t)nodes.bytes;
+    pool->unreported += (int64_t)nodes.bytes;
+    void *node = pool_pop(pool, size);
+    keep_to_budget(pool);
+    settle(pool);
+    return node;
 }
 
 void pool_free_slow(pool *pool, void *node, size_t size)
 {
     if (!pool_serves(size)) {
-        tally_add(&pool->live_bytes, -(uint64_t)pool_size(size));
+        count_unpooled(pool, size, -1);
         os_free(node, size);
         return;
     }
-    /* One batch stays behind, so that a list that hovers at the limit never reaches the depot. */
-    size_t class = pool_class(size);
-    struct free_list *list = &pool->lists[class];
-    if (pool->spare_batches[class])
-        shelve(&pool->depot->shelves[class], pool->spare_batches[class]);
-    pool->spare_batches[class] = list->first;
-    *list = (struct free_list){NULL, 0};
-    pool_push(pool, list, node, size);
-}
-
-void pool_destroy(pool *pool)
-{
-    while (pool->chunks) {
-        chunk *dead = pool->chunks;
-        pool->chunks = dead->next;
-        os_free(dead, dead->size);
+    size = rounded_size(size);
+    if (pool->compacting && page_kind(page_of(node)) != PAGE_TAKEN) {
+        give(pool, (chain){node, node, size}, size);
+    } else {
+        pool_push(pool, node, size);
+        if (cached_bytes(pool) <= budget(pool))
+            return;
+        keep_to_budget(pool);
     }
+    settle(pool);
 }

@@ -60,9 +60,12 @@ static inline uint64_t tally_read(tally *counter)
     return atomic_load_explicit(counter, memory_order_relaxed);
 }
 
-static inline void tally_add(tally *counter, uint64_t amount)
+/* Returns the sum. */
+static inline uint64_t tally_add(tally *counter, uint64_t amount)
 {
-    atomic_store_explicit(counter, tally_read(counter) + amount, memory_order_relaxed);
+    uint64_t sum = tally_read(counter) + amount;
+    atomic_store_explicit(counter, sum, memory_order_relaxed);
+    return sum;
 }
 
 #endif

@@ -11,6 +11,19 @@ enum { HUGE_PAGE = 2 << 20 };
 void *os_allocate(size_t size);
 void os_free(void *memory, size_t size);
 
+/* Zeroed address space, aligned to its size, which is a power of two; or NULL. Memory is put behind
+ * it when it is touched: in huge pages if `huge`, and otherwise not, whatever the default is. */
+void *os_map(size_t size, bool huge);
+void os_unmap(void *memory, size_t size);
+
+/* These change that choice for a mapping. The first also moves what is there into huge pages, at
+ * once from Linux 6.1 on, and before that when the kernel gets to it. */
+void os_use_huge_pages(void *memory, size_t size);
+void os_use_small_pages(void *memory, size_t size);
+
+/* Gives back the memory behind part of a mapping. Its contents are lost, and it stays usable. */
+void os_release(void *memory, size_t size);
+
 /* Whether the kernel keeps time by cpu_ticks, which it does only while all cores agree on it. */
 bool os_trusts_cpu_ticks(void);
 

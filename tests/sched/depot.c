@@ -1,75 +1,122 @@
-/* The pools' depot, which a structure's few operations seldom reach. Threads allocate and free
- * whole batches, and no node may be given to two of them at once. */
+/* The pools and their depot, whose slow paths a structure's few operations seldom reach. Threads
+ * allocate nodes of several sizes, free each other's, and give pages back to the system. No byte
+ * may be in two nodes at once or be given back while in one, and no page may get lost. */
+#include <string.h>
+
 #include "heap.h"
 #include "memory/pool.h"
 #include "pct.h"
 #include "scenario.h"
 #include "tests.h"
 
-enum { THREADS = 3, NODE_SIZE = 64, MOST_BATCHES = 8, BURSTS = 4 };
+enum { THREADS = 3, SLOTS = 48, BURSTS = 5, LONGEST_BURST = 16 };
 
-typedef struct node {
-    free_node while_free;
-    uint8_t taken; /* junk in fresh memory */
-} node;
+/* Ten, four, two and one to a page. One free node of the first is too little to offer. */
+static const size_t sizes[] = {192, 512, 1024, 2048};
 
-typedef struct customer {
-    pool pool;
+typedef struct slot {
+    unsigned char *node;
+    size_t size;
+} slot;
+
+/* Simulated threads switch only at atomic accesses, so they can share the slots. */
+typedef struct market {
+    depot depot;
+    pool pools[THREADS];
+    slot slots[SLOTS];
+    size_t kinds_of_size;
     rng random;
-    size_t count;
-    node *held[THREADS * MOST_BATCHES * POOL_BATCH];
-} customer;
+} market;
 
-static void hold(customer *c, size_t batches)
+static void vacate(market *m, pool *pool, size_t number)
 {
-    while (c->count < batches * POOL_BATCH) {
-        node *fresh = pool_allocate(&c->pool, NODE_SIZE);
-        if (!fresh || fresh->taken == true)
-            reject("the pool gave no node, or one that is in use");
-        fresh->taken = true;
-        c->held[c->count++] = fresh;
-    }
-    while (c->count > batches * POOL_BATCH) {
-        node *old = c->held[--c->count];
-        old->taken = false;
-        pool_free(&c->pool, old, NODE_SIZE);
+    slot old = m->slots[number];
+    m->slots[number].node = NULL;
+    if (!old.node)
+        return;
+    if (old.node[0] != number + 1 || memcmp(old.node, old.node + 1, old.size - 1) != 0)
+        reject("a node was overwritten while in use");
+    pool_free(pool, old.node, old.size);
+}
+
+static void occupy(market *m, pool *pool, size_t number, size_t size)
+{
+    unsigned char *node = pool_allocate(pool, size);
+    if (!node)
+        reject("the pool gave no node");
+    memset(node, (int)number + 1, size);
+    while (m->slots[number].node)
+        vacate(m, pool, number);
+    m->slots[number] = (slot){node, size};
+}
+
+static void trade(void *context, unsigned thread)
+{
+    market *m = context;
+    pool *pool = &m->pools[thread];
+    for (int burst = 0; burst < BURSTS; burst++) {
+        size_t size = sizes[rng_below(&m->random, m->kinds_of_size)];
+        bool allocating = rng_below(&m->random, 2);
+        for (uint64_t left = 1 + rng_below(&m->random, LONGEST_BURST); left > 0; left--) {
+            if (allocating)
+                occupy(m, pool, rng_below(&m->random, SLOTS), size);
+            else
+                vacate(m, pool, rng_below(&m->random, SLOTS));
+        }
+        if (rng_below(&m->random, 2))
+            pool_flush(pool);
+        if (rng_below(&m->random, 4) == 0)
+            depot_release(&m->depot);
     }
 }
 
-/* Freeing in another order than allocating brings a batch back above another than it left. */
-static void hold_at_random(void *customers, unsigned thread)
+/* `reachable` has a bit for each kind whose marks lead from the root to this segment. */
+static void expect_marked(segment *top, uint64_t reachable)
 {
-    customer *c = (customer *)customers + thread;
-    for (int burst = 0; burst < BURSTS; burst++) {
-        hold(c, rng_below(&c->random, MOST_BATCHES + 1));
-        for (size_t i = 0; i < POOL_BATCH && i < c->count; i++) {
-            node *oldest = c->held[i];
-            c->held[i] = c->held[c->count - POOL_BATCH + i];
-            c->held[c->count - POOL_BATCH + i] = oldest;
-        }
+    for (size_t number = FIRST_PAGE; top && number < SEGMENT_PAGES; number++) {
+        unsigned kind = page_kind(&top->pages[number]);
+        if (kind != PAGE_TAKEN &&
+            !(reachable >> kind & top->marked_pages[kind][number / 64] >> number % 64 & 1))
+            reject("no search can find a page of kind %u", kind);
     }
+    for (size_t position = 0; top && position < SEGMENT_CHILDREN; position++) {
+        uint64_t marked = 0;
+        for (unsigned kind = 0; kind < PAGE_KINDS; kind++)
+            marked |= (top->marked_children[kind] >> position & 1) << kind;
+        expect_marked(top->children[position], reachable & marked);
+    }
+}
+
+static void expect_all_returned(market *m)
+{
+    for (size_t number = 0; number < SLOTS; number++)
+        vacate(m, &m->pools[0], number);
+    for (unsigned i = 0; i < THREADS; i++)
+        pool_flush(&m->pools[i]);
+    depot_release(&m->depot);
+    if (m->depot.used != 0 || m->depot.idle != 0 || m->depot.lent != 0)
+        reject("with all nodes freed, %d bytes are in used pages, %d in idle ones, and %d lent",
+               (int)m->depot.used, (int)m->depot.idle, (int)m->depot.lent);
 }
 
 static void play(scenario *s)
 {
     uint64_t start = sched_time();
     heap_reset();
-    depot depot = {0};
-    customer customers[THREADS];
+    market m = {.kinds_of_size = 1 + s->number % (sizeof sizes / sizeof *sizes),
+                .random = {rng_next(&s->random)}};
     for (unsigned i = 0; i < THREADS; i++)
-        customers[i] = (customer){.pool.depot = &depot, .random = {rng_next(&s->random)}};
-    hold(&customers[0], MOST_BATCHES);
-    hold(&customers[0], 0);
+        m.pools[i].depot = &m.depot;
+    if (rng_below(&s->random, 4) > 0)
+        trade(&m, 0);
 
-    pct p = pct_create(rng_next(&s->random), 400);
+    pct p = pct_create(rng_next(&s->random), 2000);
     s->plays++;
-    sched_run(&p.policy, THREADS, hold_at_random, customers);
+    sched_run(&p.policy, THREADS, trade, &m);
 
-    /* A node that is listed twice shows when the lists are drained. */
-    for (unsigned i = 0; i < THREADS; i++)
-        hold(&customers[i], THREADS * MOST_BATCHES);
-    for (unsigned i = 0; i < THREADS; i++)
-        pool_destroy(&customers[i].pool);
+    expect_marked(m.depot.segments.root, UINT64_MAX);
+    expect_all_returned(&m);
+    depot_destroy(&m.depot);
     heap_expect_empty();
     s->work = sched_time() - start;
 }

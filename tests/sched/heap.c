@@ -168,7 +168,13 @@ void *heap_realloc(void *old, size_t size)
 
 void *heap_aligned_alloc(size_t alignment, size_t size)
 {
-    if (alignment > CACHE_LINE)
-        fail("the test heap cannot align to %zu bytes", alignment);
+    if (alignment > CACHE_LINE) {
+        if (lines(size) < REUSED_LINES)
+            fail("the test heap cannot align %zu bytes to %zu", size, alignment);
+        /* A dead block fills the gap. */
+        size_t gap = round_up(heap.used + 2 * sizeof(header), alignment) - heap.used;
+        size_t filler = gap - 2 * sizeof(header);
+        *extend(filler) = (header){.size = filler};
+    }
     return heap_malloc(size);
 }

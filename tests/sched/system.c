@@ -1,4 +1,6 @@
 /* What the linker's --wrap puts in place of the operating system, for the code under test. */
+#include <string.h>
+
 #include "heap.h"
 #include "platform/base.h"
 #include "step.h"
@@ -6,6 +8,11 @@
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker's and the sanitizer's names */
 void *__wrap_os_allocate(size_t size);
 void __wrap_os_free(void *memory, size_t size);
+void *__wrap_os_map(size_t size, bool huge);
+void __wrap_os_unmap(void *memory, size_t size);
+void __wrap_os_release(void *memory, size_t size);
+void __wrap_os_use_huge_pages(void *memory, size_t size);
+void __wrap_os_use_small_pages(void *memory, size_t size);
 bool __wrap_os_trusts_cpu_ticks(void);
 int __wrap_sched_yield(void);
 __attribute__((visibility("default"))) const char *__asan_default_options(void);
@@ -19,6 +26,33 @@ void __wrap_os_free(void *memory, size_t size)
 {
     (void)size;
     heap_free(memory);
+}
+
+void *__wrap_os_map(size_t size, bool huge)
+{
+    (void)huge;
+    void *memory = heap_aligned_alloc(size, size);
+    return memory ? memset(memory, 0, size) : NULL;
+}
+
+void __wrap_os_unmap(void *memory, size_t size)
+{
+    __wrap_os_free(memory, size);
+}
+
+void __wrap_os_release(void *memory, size_t size)
+{
+    memset(memory, 0, size);
+}
+
+void __wrap_os_use_huge_pages(void *memory, size_t size)
+{
+    (void)memory, (void)size;
+}
+
+void __wrap_os_use_small_pages(void *memory, size_t size)
+{
+    (void)memory, (void)size;
 }
 
 bool __wrap_os_trusts_cpu_ticks(void)

@@ -1,0 +1,102 @@
+/* Segments: the aligned mappings that hold a depot's pages, and an index that finds the first page
+ * of a kind in time logarithmic in their number.
+ *
+ * A segment begins with the states of its pages. Segments form a tree that only grows, and each has
+ * for every kind a bitmap of its own pages and one of its children. A page's state is the truth and
+ * the marks are hints: whoever gives a page a kind marks it afterwards, and a search that clears a
+ * stale mark looks again afterwards. So one of the two sees the other, and no page stays hidden.
+ *
+ * Nothing here is unmapped before the depot is destroyed, so a thread that has lost a race can
+ * still read all that it found. Every function is lock-free. */
+#ifndef MEMORY_SEGMENT_H
+#define MEMORY_SEGMENT_H
+
+#include "memory/size_class.h"
+#include "platform/os.h"
+
+enum {
+    PAGE_BYTES = SIZED(8 << 10, LARGEST_CLASS_SIZE),
+    SEGMENT_BYTES = SIZED(HUGE_PAGE, 8 * PAGE_BYTES),
+    SEGMENT_PAGES = SEGMENT_BYTES / PAGE_BYTES,
+    SEGMENT_CHILDREN = SIZED(64, 2),
+    MARK_WORDS = (SEGMENT_PAGES + 63) / 64,
+    /* A page with less room is left alone, so that a visit to one is worth its cost. */
+    OFFERED_BYTES = PAGE_BYTES / 8,
+};
+
+/* The kinds of page. One that offers free nodes has their size class as its kind. */
+enum {
+    PAGE_ABSENT = 0,          /* empty, and with no memory behind it */
+    PAGE_IDLE = SIZE_CLASSES, /* empty and resident */
+    PAGE_KINDS,               /* those that can be searched for */
+    PAGE_TAKEN = PAGE_KINDS,  /* nearly full, or on its way to the system */
+};
+
+typedef struct page_state {
+    uint8_t kind;
+    bool released;        /* of an absent page: it was given back unasked */
+    uint16_t free_bytes;  /* in its list of free nodes... */
+    uint16_t first, last; /* ...whose ends are at these offsets */
+} page_state;
+
+typedef _Atomic page_state page;
+
+/* Valid when zeroed. What a small depot uses comes first, within one page of the system's. */
+typedef struct segment {
+    struct segment *_Atomic parent;
+    _Atomic unsigned position; /* among its parent's children */
+    _Atomic bool huge;
+    _Atomic uint64_t marked_children[PAGE_KINDS];
+    alignas(CACHE_LINE) _Atomic uint64_t marked_pages[PAGE_KINDS][MARK_WORDS];
+    alignas(CACHE_LINE) page pages[SEGMENT_PAGES];
+    struct segment *_Atomic children[SEGMENT_CHILDREN];
+} segment;
+
+enum { FIRST_PAGE = (sizeof(segment) + PAGE_BYTES - 1) / PAGE_BYTES };
+
+typedef struct segment_tree {
+    segment *_Atomic root;
+    _Atomic size_t count;
+} segment_tree;
+
+/* Sees to it that the tree has more than `count` segments, a number that it has had. So of the
+ * threads that run out together only one adds a segment. False when out of memory. */
+bool segments_grow(segment_tree *tree, size_t count, bool huge);
+void segments_destroy(segment_tree *tree);
+
+/* A page that had this kind during the call, or NULL. The order is fixed: `first` gives the first
+ * such page, and `last` one in the last segment that has any. */
+page *segments_first(segment_tree *tree, unsigned kind);
+page *segments_last(segment_tree *tree, unsigned kind);
+
+/* Follows each change of a page to a kind that can be searched for. */
+void page_mark(page *page, unsigned kind);
+
+/* Of a node or of a page's state. */
+static inline segment *segment_of(const void *address)
+{
+    return (segment *)((uintptr_t)address & -(uintptr_t)SEGMENT_BYTES);
+}
+
+static inline page *page_of(const void *node)
+{
+    return &segment_of(node)->pages[(uintptr_t)node % SEGMENT_BYTES / PAGE_BYTES];
+}
+
+static inline size_t page_number(page *page)
+{
+    return (size_t)(page - segment_of((void *)page)->pages);
+}
+
+static inline char *page_memory(page *page)
+{
+    return (char *)segment_of((void *)page) + page_number(page) * PAGE_BYTES;
+}
+
+static inline unsigned page_kind(page *page)
+{
+    page_state state = atomic_load(page);
+    return state.kind;
+}
+
+#endif
