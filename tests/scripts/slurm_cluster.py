@@ -38,6 +38,7 @@ NodeName=node1 NodeHostname={host} NodeAddr=127.0.0.1 CPUs=2
 PartitionName=main Nodes=node1 Default=YES
 PartitionName=bench Nodes=node1
 PartitionName=closed Nodes=node1 State=DOWN
+PartitionName=hidden Nodes=node1 State=DOWN Hidden=YES
 """
 
 
@@ -88,7 +89,7 @@ def cluster(lab, monkeypatch):
 
 
 def wait_for_jobs(lab):
-    lab.wait_until(lambda: not output("squeue", "--noheader"))
+    lab.wait_until(lambda: not output("squeue", "--all", "--noheader"))
 
 
 def test_a_sweep_is_an_array_that_resumes_and_ends_in_a_report(lab, cluster):
@@ -103,7 +104,7 @@ def test_a_sweep_is_an_array_that_resumes_and_ends_in_a_report(lab, cluster):
     for job in jobs:
         for field in ("JobState=COMPLETED", "Partition=bench", "Account=lab", "TimeLimit=00:07:00"):
             assert field in job
-        assert ("OverSubscribe=NO" in job) == ("ArrayTaskId" in job)
+        assert ("OverSubscribe=NO" in job) == ("Requeue=0" in job) == ("ArrayTaskId" in job)
     for name in ("fig2j.png", "fig2k.png", "figlist.png", "report.html"):
         assert (lab.folder / "plots" / run / name).exists()
     assert {each.data.origin.machine["node"] for each in lab.report(run).sections} == {"node1"}
@@ -133,3 +134,21 @@ def test_queued_jobs_keep_other_runners_out(lab, cluster):
     output("scancel", "--me")
     wait_for_jobs(lab)
     lab.command("--figure list --name r")
+
+
+def test_jobs_are_found_in_a_hidden_partition_whatever_the_profile(lab, cluster, monkeypatch):
+    if os.geteuid() == 0:  # Slurm hides nothing from root
+        (lab.folder / "squeue").write_text(
+            f'#!/bin/sh\nexec setpriv --reuid=nobody {shutil.which("squeue")} "$@"\n')
+        (lab.folder / "squeue").chmod(0o755)
+        monkeypatch.setenv("PATH", f"{lab.folder}:{os.environ['PATH']}")
+    with monkeypatch.context() as profile:
+        for name, value in {"SQUEUE_PARTITION": "main", "SQUEUE_STATES": "RUNNING",
+                            "SBATCH_WAIT": "1", "SBATCH_ARRAY_INX": "0-3"}.items():
+            profile.setenv(name, value)
+        lab.command("--slurm --figure list --partition hidden --name r")
+        assert "Slurm jobs are writing" in lab.command("--figure list --name r", status=1).err
+    assert len(output("squeue", "--all", "--array", "--noheader").splitlines()) == 2
+    assert os.geteuid() != 0 or not output("squeue", "--noheader")
+    monkeypatch.setenv("SBATCH_CLUSTERS", "other")
+    assert "SLURM_CLUSTERS" in lab.command("--slurm --figure list --name s", status=2).err

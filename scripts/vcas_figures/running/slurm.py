@@ -6,13 +6,14 @@ figures stay together: those that share trials or a large prefill.
 
 import argparse
 import os
+import re
 import shlex
 import shutil
 import subprocess
 from pathlib import Path
 from typing import Hashable, Optional
 
-from ..common.errors import Failure
+from ..common.errors import Failure, UsageError
 from ..workloads import sweep
 from .batches import group_by, prefill_of
 from .plan import Request
@@ -20,6 +21,9 @@ from .store import Run
 
 SLURM_OPTIONS = ("partition", "account", "time")
 _NOMINAL_CPUS = 144
+# Defaults from a user's profile that would hide our jobs from squeue and scancel, make sbatch wait
+# for a job that is held, or turn the report's job into an array.
+_IGNORED_VARIABLES = re.compile(r"SQUEUE_.*|SCANCEL_.*|SBATCH_(WAIT|ARRAY_INX)")
 
 
 def _connected(sets: list[set[Hashable]]) -> list[set[Hashable]]:
@@ -46,7 +50,9 @@ def tasks_of(request: Request) -> list[list[str]]:
 def _call(command: list[str], script: str = "") -> str:
     if not shutil.which(command[0]):
         raise Failure(f"{command[0]} is not on PATH; run this on a cluster's login node")
-    result = subprocess.run(command, input=script, capture_output=True, text=True)
+    environment = {name: value for name, value in os.environ.items()
+                   if not _IGNORED_VARIABLES.fullmatch(name)}
+    result = subprocess.run(command, input=script, capture_output=True, text=True, env=environment)
     if result.returncode != 0:
         raise Failure(f"{command[0]} failed: {result.stderr.strip()}")
     return result.stdout
@@ -56,7 +62,8 @@ def check_not_queued(run: Run) -> None:
     """A job that is still waiting holds no lock, but will write the run."""
     submitted = run.header().get("slurm_jobs")
     if submitted and shutil.which("squeue"):
-        queued = _call(["squeue", "--noheader", f"--user={os.getuid()}", "--format=%F"]).split()
+        queued = _call(["squeue", "--all",  # or it leaves out the jobs in hidden partitions
+                        "--noheader", f"--user={os.getuid()}", "--format=%F"]).split()
         if alive := [job for job in submitted if job in queued]:
             raise Failure(f"Slurm jobs are writing {run.folder}; wait for them, or run: "
                           f"scancel {' '.join(alive)}")
@@ -95,6 +102,9 @@ def submit(run: Run, request: Request, options: argparse.Namespace,
            arguments: list[str]) -> list[str]:
     """Call with the run locked. Returns the job ids, the report's last. Jobs are held until all are
     recorded, so the caller must `release` them once it has unlocked the run."""
+    if "SBATCH_CLUSTERS" in os.environ:
+        raise UsageError("SBATCH_CLUSTERS would send the jobs where squeue and scontrol do not "
+                         "look; name one cluster in SLURM_CLUSTERS instead")
     launcher = os.environ.get("VCAS_FIGURES") or str(Path(__file__).parents[2] / "vcas-figures")
     logs = run.folder.resolve() / "logs"
     logs.mkdir(exist_ok=True)
@@ -107,8 +117,10 @@ def submit(run: Run, request: Request, options: argparse.Namespace,
 
     try:
         for node, tasks in _by_node(run, tasks_of(request)).items():
-            enqueue(["--job-name=vcas", "--exclusive", "--mem=0", f"--array=0-{len(tasks) - 1}",
-                     _output(logs, "task-%A-%a"), *([f"--nodelist={node}"] if node else [])],
+            # A task that Slurm requeued could start on any node, away from its trials.
+            enqueue(["--job-name=vcas", "--exclusive", "--mem=0", "--no-requeue",
+                     f"--array=0-{len(tasks) - 1}", _output(logs, "task-%A-%a"),
+                     *([f"--nodelist={node}"] if node else [])],
                     [launcher, *arguments, f"--name={run.name}"], tasks)
         enqueue(["--job-name=vcas-report", _output(logs, "report-%j"),
                  f"--dependency=afterany:{':'.join(jobs)}"],
