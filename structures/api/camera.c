@@ -56,7 +56,7 @@ size_t vcas_camera_live_bytes(vcas_camera *camera)
 
 vcas_time vcas_camera_now(vcas_camera *camera)
 {
-    return clock_now(&camera->clock);
+    return camera_stamp(camera);
 }
 
 vcas_status vcas_snapshot_take(vcas_camera *camera, vcas_snapshot **snapshot)

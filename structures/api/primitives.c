@@ -1,6 +1,7 @@
 #include <vcas/primitives.h>
 
 #include <assert.h>
+#include <string.h>
 
 #include "versioning/general.h"
 
@@ -41,7 +42,7 @@ vcas_status vcas_cell_init(vcas_guard *guard, vcas_cell *cell, uint64_t value)
 {
     if (!general_init(guard_thread(guard), &as_word(cell)->link, value))
         return VCAS_NO_MEMORY;
-    as_word(cell)->born = camera_now(guard_thread(guard));
+    as_word(cell)->born = camera_stamp(camera_of(guard_thread(guard)));
     return VCAS_OK;
 }
 
@@ -82,7 +83,7 @@ vcas_time vcas_node_born(const vcas_node *node)
 void vcas_link_init(vcas_guard *guard, vcas_link *link, vcas_node *node)
 {
     atomic_init(&as_word(link)->link.head, (uintptr_t)node);
-    as_word(link)->born = camera_now(guard_thread(guard));
+    as_word(link)->born = camera_stamp(camera_of(guard_thread(guard)));
 }
 
 vcas_node *vcas_link_read(vcas_guard *guard, const vcas_link *link)
@@ -97,11 +98,14 @@ vcas_status vcas_link_cas(vcas_guard *guard, vcas_link *link, vcas_node *expecte
     /* The read stamps `expected`, wherever the caller got it from. */
     if (vcas_link_read(guard, link) != expected)
         return VCAS_MISMATCH;
+    vcas_node before;
+    memcpy(&before, fresh, sizeof before);
     version_succeed((version *)fresh, (version *)expected);
     direct_link *head = &as_word(link)->link.head;
-    return direct_cas(guard_thread(guard), head, (version *)expected, (version *)fresh)
-               ? VCAS_OK
-               : VCAS_MISMATCH;
+    if (direct_cas(guard_thread(guard), head, (version *)expected, (version *)fresh))
+        return VCAS_OK;
+    memcpy(fresh, &before, sizeof before); /* no other thread has seen it */
+    return VCAS_MISMATCH;
 }
 
 vcas_status vcas_link_read_at(const vcas_snapshot *snapshot, const vcas_link *link,

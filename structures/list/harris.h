@@ -295,7 +295,8 @@ static vcas_status list_ith(map *list, const vcas_snapshot *snapshot, size_t ind
 {
     countdown state, initial = {.to_skip = index};
     walk walk = {0, UINT64_MAX, false, max_size(index, 1), count_down, &state};
-    vcas_status status = map_walk(SIMD_PORTABLE, list, snapshot, walk, &initial, sizeof initial);
+    vcas_status status =
+        map_walk(SIMD_PORTABLE, list, snapshot, walk, is_brief(walk), &initial, sizeof initial);
     if (status == VCAS_OK && state.reached)
         *found = state.pair;
     return status == VCAS_OK && !state.reached ? VCAS_NOT_FOUND : status;

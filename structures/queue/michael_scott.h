@@ -62,7 +62,7 @@ static queue *queue_create(vcas_camera *camera)
     linked_queue *fresh = os_allocate(sizeof *fresh);
     if (fresh && init_ends(self, fresh, dummy)) {
         /* Last, so that a snapshot that sees the queue sees both its ends. */
-        fresh->queue = (queue){camera, camera_now(self)};
+        fresh->queue = (queue){camera, camera_stamp(camera)};
         return &fresh->queue;
     }
     if (fresh)

@@ -36,7 +36,7 @@ static map *map_create(vcas_camera *camera, const vcas_pair *pairs, size_t count
         return NULL;
     }
     /* Last, so that a snapshot that sees the map sees all its nodes. */
-    *map = (struct map){camera, camera_now(self)};
+    *map = (struct map){camera, camera_stamp(camera)};
     return map;
 }
 
@@ -82,15 +82,19 @@ static inline bool predates(const vcas_snapshot *snapshot, const map *map)
     return snapshot && snapshot_time(snapshot) < map->born;
 }
 
+static inline bool is_brief(walk walk)
+{
+    return walk.wanted <= BRIEF_PAIRS || walk.hi - walk.lo <= BRIEF_PAIRS;
+}
+
 /* Runs a walk on one view. The visitor's context is `size` bytes, which a second run restores. */
 ALWAYS_INLINE vcas_status map_walk(simd level, map *map, const vcas_snapshot *snapshot, walk walk,
-                                   const void *initial, size_t size)
+                                   bool brief, const void *initial, size_t size)
 {
     memcpy(walk.context, initial, size);
     if (unlikely(walk.lo > walk.hi || walk.wanted == 0 || predates(snapshot, map)))
         return VCAS_OK;
     view view;
-    bool brief = walk.wanted <= BRIEF_PAIRS || walk.hi - walk.lo <= BRIEF_PAIRS;
     if (unlikely(!link_view(&view, map->camera, snapshot, brief)))
         return VCAS_NO_MEMORY;
     vcas_status status;
@@ -127,7 +131,7 @@ ALWAYS_INLINE vcas_status map_copy(simd level, map *map, const vcas_snapshot *sn
 {
     output output;
     walk walk = {lo, hi, backward, empty.room, backward ? copy_backward : copy_forward, &output};
-    vcas_status status = map_walk(level, map, snapshot, walk, &empty, sizeof empty);
+    vcas_status status = map_walk(level, map, snapshot, walk, is_brief(walk), &empty, sizeof empty);
     *count = empty.room - output.room;
     return status;
 }
@@ -177,7 +181,8 @@ static vcas_status map_find_if(map *map, const vcas_snapshot *snapshot, uint64_t
 {
     first_match search, initial = {.predicate = predicate, .context = context};
     walk walk = {lo, hi, false, MATCH_DISTANCE, test_pairs, &search};
-    vcas_status status = map_walk(simd_level, map, snapshot, walk, &initial, sizeof initial);
+    /* Never brief: a call of the predicate cannot be taken back, and may take any time. */
+    vcas_status status = map_walk(simd_level, map, snapshot, walk, false, &initial, sizeof initial);
     if (status != VCAS_OK || !search.matched)
         return status == VCAS_OK ? VCAS_NOT_FOUND : status;
     *found = search.pair;
@@ -196,7 +201,7 @@ static inline size_t add_values(void *context, const vcas_pair *pairs, size_t co
 static vcas_status map_range_sum(map *map, uint64_t lo, uint64_t hi, uint64_t *sum)
 {
     walk walk = {lo, hi, false, SIZE_MAX, add_values, sum};
-    return map_walk(simd_level, map, NULL, walk, &(uint64_t){0}, sizeof *sum);
+    return map_walk(simd_level, map, NULL, walk, is_brief(walk), &(uint64_t){0}, sizeof *sum);
 }
 
 static inline size_t add_count(void *context, const vcas_pair *pairs, size_t count)
@@ -209,7 +214,7 @@ static inline size_t add_count(void *context, const vcas_pair *pairs, size_t cou
 static vcas_status map_size(map *map, const vcas_snapshot *snapshot, size_t *size)
 {
     walk walk = {0, UINT64_MAX, false, SIZE_MAX, add_count, size};
-    return map_walk(simd_level, map, snapshot, walk, &(size_t){0}, sizeof *size);
+    return map_walk(simd_level, map, snapshot, walk, false, &(size_t){0}, sizeof *size);
 }
 
 ALWAYS_INLINE vcas_status map_multisearch_with(simd level, map *map, const vcas_snapshot *snapshot,

@@ -1,7 +1,6 @@
 #include "versioning/camera.h"
 
 #include "platform/os.h"
-#include "versioning/snapshot.h"
 
 vcas_camera *camera_create(structure_options options)
 {
@@ -11,8 +10,8 @@ vcas_camera *camera_create(structure_options options)
     domain_init(&camera->domain, 0);
     camera->clock.kind = options.clock;
     atomic_init(&camera->clock.counter, 0);
-    atomic_init(&camera->held, NULL);
-    atomic_init(&camera->sweep_requests, 0);
+    atomic_init(&camera->held, 0);
+    atomic_init(&camera->postponed, NULL);
     camera->plain_epochs = options.plain_epochs;
     return camera;
 }
@@ -25,17 +24,8 @@ vcas_camera *camera_create_for(const structure_options *options, vcas_clock usua
     return clock_available(chosen.clock) ? camera_create(chosen) : NULL;
 }
 
-void camera_drain(vcas_camera *camera)
+void camera_free(vcas_camera *camera)
 {
-    /* A reclaimer may take a snapshot, which may keep more. */
-    do
-        snapshot_release_all(camera);
-    while (epoch_drain(&camera->domain));
-}
-
-void camera_destroy(vcas_camera *camera)
-{
-    camera_drain(camera);
     domain_destroy(&camera->domain);
     os_free(camera, sizeof *camera);
 }

@@ -8,20 +8,19 @@
 struct vcas_camera {
     domain domain;
     camera_clock clock;
-    alignas(CACHE_LINE) vcas_snapshot *_Atomic held; /* newest first; see versioning/snapshot.h */
-    _Atomic size_t sweep_requests;
+    alignas(CACHE_LINE) _Atomic uintptr_t held; /* 0, or a roster and perhaps UNCHANGED */
+    vcas_snapshot *_Atomic postponed;
     bool plain_epochs;
 };
+
+/* Nothing has changed since the newest held snapshot; see versioning/snapshot.h. */
+enum { UNCHANGED = 1 };
 
 /* options->clock must be available, and not VCAS_CLOCK_DEFAULT. NULL when out of memory. */
 vcas_camera *camera_create(structure_options options);
 
-/* Releases the snapshots still held and reclaims all that is retired, which leaves its structures
- * whole. No other thread may use the camera, and camera_destroy must follow. */
-void camera_drain(vcas_camera *camera);
-
-/* Drains the camera and frees it. Destroy its structures first. */
-void camera_destroy(vcas_camera *camera);
+/* For a camera that holds no snapshot. camera_destroy, in versioning/snapshot.h, is for any. */
+void camera_free(vcas_camera *camera);
 
 /* A camera for one structure, with `usual` as the clock unless the options name another.
  * NULL when out of memory or if that clock is not available. */
@@ -37,6 +36,20 @@ static inline vcas_camera *camera_of(const thread *self)
 static inline timestamp camera_now(const thread *self)
 {
     return clock_now(&camera_of(self)->clock);
+}
+
+static inline void camera_mark_changed(vcas_camera *camera)
+{
+    if (unlikely(atomic_load(&camera->held) & UNCHANGED))
+        atomic_fetch_and(&camera->held, ~(uintptr_t)UNCHANGED);
+}
+
+/* The time for a change that every later snapshot must see. */
+static inline timestamp camera_stamp(vcas_camera *camera)
+{
+    timestamp now = clock_now(&camera->clock);
+    camera_mark_changed(camera);
+    return now;
 }
 
 static inline timestamp camera_tick(thread *self)

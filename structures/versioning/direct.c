@@ -5,7 +5,7 @@ version *direct_read_held(thread *self, const vcas_snapshot *held, direct_link *
     /* The snapshot keeps the result, so the critical section is only for the versions after it.
      * A scan of any length therefore delays no reclamation. */
     epoch_open(self);
-    version *node = shadow_get(&held->shadow, link);
+    version *node = snapshot_noted(held, link);
     if (!node) {
         timestamp time = snapshot_time(held);
         for (node = direct_read(self, link); atomic_load(&node->ts) > time; node = node->nextv)

@@ -47,7 +47,7 @@ static inline timestamp version_stamp(const thread *self, version *node)
     timestamp ts = atomic_load(&node->ts);
     if (likely(ts != TBD))
         return ts;
-    timestamp now = camera_now(self);
+    timestamp now = camera_stamp(camera_of(self));
     return atomic_compare_exchange_strong(&node->ts, &ts, now) ? now : ts;
 }
 
@@ -108,7 +108,7 @@ ALWAYS_INLINE version *direct_read_at(view *view, direct_link *link)
 /* What direct_read_at will probably give: an address to prefetch, and not to read. */
 ALWAYS_INLINE const void *direct_peek(const view *view, direct_link *link)
 {
-    const void *noted = unlikely(view->held) ? shadow_get(&view->held->shadow, link) : NULL;
+    const void *noted = unlikely(view->held) ? snapshot_noted(view->held, link) : NULL;
     /* Relaxed: nothing is read through it. */
     return noted ? noted : unfrozen(atomic_load_explicit(link, memory_order_relaxed));
 }

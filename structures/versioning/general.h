@@ -60,7 +60,7 @@ static inline bool vnode_install(thread *self, general_link *link, vnode *head, 
     return true;
 }
 
-/* VCAS_OK, VCAS_MISMATCH, or VCAS_NO_MEMORY with the link unchanged. Wait-free. */
+/* VCAS_OK, VCAS_MISMATCH, or VCAS_NO_MEMORY with the link unchanged. It tries once. */
 static inline vcas_status general_cas(thread *self, general_link *link, uint64_t old,
                                       uint64_t value)
 {

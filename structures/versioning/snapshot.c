@@ -1,39 +1,101 @@
 #include "versioning/snapshot.h"
 
-/* Two words, since a snapshot may have one of these for every node. */
-typedef struct kept {
-    struct kept *next;
-    uint64_t address_and_size;
-} kept;
+/* Less than this is left to the usual collections. */
+enum { WORTH_A_FLUSH = SIZED(32 << 10, 1) };
 
-static dated *kept_object(const kept *entry)
+static void reclaim_keeper(thread *self, void *object)
 {
-    return (dated *)(uintptr_t)(entry->address_and_size % (UINT64_C(1) << ADDRESS_BITS));
+    keeper *closed = object;
+    keeper_empty(self, closed);
+    if (closed->rank > 0) {
+        keeper_unclaim(self, closed->members[OLDER]);
+        keeper_unclaim(self, closed->members[NEWER]);
+    }
+    keeper_unclaim(self, closed);
 }
 
-static timestamp kept_born(const kept *entry)
+/* For a record that is yet to be closed, or a keeper that is yet to be retired. */
+static void postpone(keeper *unfinished)
 {
-    return atomic_load(&kept_object(entry)->born);
+    keeper *_Atomic *postponed = &unfinished->camera->postponed;
+    keeper *first = atomic_load(postponed);
+    do
+        unfinished->next_postponed = first;
+    while (!atomic_compare_exchange_weak(postponed, &first, unfinished));
 }
 
-/* Ends the list of a snapshot that has passed on what it kept. */
-static kept closed;
-
-static timestamp settle_time(thread *self, vcas_snapshot *snapshot)
+static void retire(thread *self, keeper *closed, size_t bytes_left)
 {
-    timestamp time = atomic_load(&snapshot->time);
-    if (time != TBD)
-        return time;
-    timestamp tick = camera_tick(self);
-    return atomic_compare_exchange_strong(&snapshot->time, &time, tick) ? tick : time;
+    if (!epoch_discard(self, (garbage){closed, sizeof *closed + bytes_left, reclaim_keeper}))
+        postpone(closed);
 }
 
-static void start_pausing(vcas_snapshot *snapshot)
+static bool is_due(keeper *top)
 {
-    enum snapshot_state keeping = SNAPSHOT_KEEPING;
-    epoch_pause(&snapshot->camera->domain);
-    if (!atomic_compare_exchange_strong(&snapshot->state, &keeping, SNAPSHOT_PAUSING))
-        epoch_resume(&snapshot->camera->domain);
+    if (top->rank == 0)
+        return true;
+    return !keeper_is_closed(top) && keeper_is_closed(top->members[OLDER]) &&
+           keeper_is_closed(top->members[NEWER]);
+}
+
+/* Closes a released record or a group that is due, and the groups above as they fall due.
+ * True if what they leave is worth a flush. Inside a critical section. */
+static bool close_upward(thread *self, keeper *at)
+{
+    bool frees = false;
+    while (at && is_due(at) && atomic_exchange(&at->state, CLOSED) != CLOSED) {
+        leavings left = keeper_pass_on(self, at);
+        frees |= left.has_calls || left.bytes >= WORTH_A_FLUSH;
+        retire(self, at, left.bytes);
+        at = atomic_load(&at->parent);
+    }
+    return frees;
+}
+
+/* True if there were any. */
+static bool finish_postponed(thread *self)
+{
+    keeper *_Atomic *postponed = &camera_of(self)->postponed;
+    keeper *first = atomic_load(postponed) ? atomic_exchange(postponed, NULL) : NULL;
+    for (keeper *at = first, *next; at; at = next) {
+        next = at->next_postponed;
+        if (keeper_is_closed(at))
+            retire(self, at, 0);
+        else
+            close_upward(self, at);
+    }
+    return first != NULL;
+}
+
+static bool join_holders(keeper *record)
+{
+    size_t holders = atomic_load(&record->holders);
+    while (holders > 0 && !atomic_compare_exchange_weak(&record->holders, &holders, holders + 1))
+        continue;
+    return holders > 0;
+}
+
+static keeper *take(thread *self)
+{
+    roster *listed;
+    for (vcas_status status = VCAS_MISMATCH; status != VCAS_OK;) {
+        uintptr_t held = atomic_load(&camera_of(self)->held);
+        listed = roster_settled(self, held);
+        if ((held & UNCHANGED) && join_holders(roster_newest(listed)))
+            return roster_newest(listed);
+        if ((status = roster_append(self, held, &listed)) == VCAS_NO_MEMORY)
+            return NULL;
+    }
+    if (camera_of(self)->plain_epochs)
+        keeper_pause(roster_newest(listed));
+
+    /* Members that closed before they had a parent have left their group to this thread. */
+    for (size_t i = 0; i < MOST_JOINS && listed->joined[i]; i++) {
+        close_upward(self, listed->joined[i]);
+        if (keeper_is_closed(listed->joined[i]))
+            roster_prune(self);
+    }
+    return roster_newest(listed);
 }
 
 vcas_snapshot *snapshot_take(vcas_camera *camera)
@@ -41,150 +103,80 @@ vcas_snapshot *snapshot_take(vcas_camera *camera)
     thread *self = epoch_enter(&camera->domain);
     if (!self)
         return NULL;
-    vcas_snapshot *snapshot = node_allocate(self, sizeof *snapshot);
-    if (snapshot) {
-        *snapshot = (vcas_snapshot){.camera = camera, .time = TBD, .state = SNAPSHOT_KEEPING};
-        if (camera->plain_epochs)
-            start_pausing(snapshot);
-        vcas_snapshot *newest = atomic_load(&camera->held);
-        do {
-            if (newest)
-                settle_time(self, newest); /* keeps the list in order of time */
-            atomic_init(&snapshot->older, newest);
-        } while (!atomic_compare_exchange_weak(&camera->held, &newest, snapshot));
-        settle_time(self, snapshot);
-    }
+    keeper *record = take(self);
     epoch_exit(self);
-    return snapshot;
+    return record;
 }
 
-/* The first snapshot after `link` that is keeping and no earlier than `born`, or NULL. */
-static vcas_snapshot *next_keeper(thread *self, vcas_snapshot *_Atomic *link, timestamp born)
+/* True if the record had paused the epochs. */
+static bool mark_released(keeper *record)
 {
-    vcas_snapshot *snapshot = atomic_load(link);
-    for (; snapshot && settle_time(self, snapshot) >= born;
-         snapshot = atomic_load(&snapshot->older)) {
-        if (atomic_load(&snapshot->state) == SNAPSHOT_KEEPING)
-            return snapshot;
-    }
-    return NULL;
-}
-
-void snapshots_note(thread *self, const void *link, void *version, timestamp born,
-                    timestamp replaced)
-{
-    for (vcas_snapshot *snapshot = next_keeper(self, &camera_of(self)->held, born); snapshot;
-         snapshot = next_keeper(self, &snapshot->older, born)) {
-        if (snapshot_time(snapshot) < replaced &&
-            !shadow_put(self, &snapshot->shadow, link, version))
-            start_pausing(snapshot);
-    }
-}
-
-/* Gives the entry to `keeper` or, if that has closed meanwhile, to the next. False if none. */
-static bool hand_over(thread *self, vcas_snapshot *keeper, kept *entry)
-{
-    for (; keeper; keeper = next_keeper(self, &keeper->older, kept_born(entry))) {
-        kept *first = atomic_load(&keeper->kept);
-        while (first != &closed) {
-            entry->next = first;
-            if (atomic_compare_exchange_weak(&keeper->kept, &first, entry))
-                return true;
-        }
-    }
-    return false;
-}
-
-bool snapshots_keep(thread *self, dated *object, size_t size)
-{
-    timestamp born = atomic_load(&object->born);
-    vcas_snapshot *keeper = next_keeper(self, &camera_of(self)->held, born);
-    if (!keeper)
-        return false;
-    kept *entry = node_allocate(self, sizeof *entry);
-    if (!entry) {
-        for (; keeper; keeper = next_keeper(self, &keeper->older, born))
-            start_pausing(keeper);
-        return false;
-    }
-    *entry = (kept){.address_and_size = (uint64_t)size << ADDRESS_BITS | (uintptr_t)object};
-    if (hand_over(self, keeper, entry))
-        return true;
-    node_free(self, entry, sizeof *entry);
-    return false;
-}
-
-static void reclaim_snapshot(thread *self, void *object)
-{
-    vcas_snapshot *snapshot = object;
-    for (kept *entry = snapshot->unwanted, *next; entry; entry = next) {
-        next = entry->next;
-        garbage_reclaim(self,
-                        dated_garbage(kept_object(entry), entry->address_and_size >> ADDRESS_BITS));
-        node_free(self, entry, sizeof *entry);
-    }
-    shadow_destroy(self, &snapshot->shadow);
-    node_free(self, snapshot, sizeof *snapshot);
-}
-
-/* Passes on what an unlisted snapshot kept. What no other wants is retired with it, as one item, so
- * a release needs no memory. Only the sweeper unlists, so it can follow the list outside a critical
- * section. */
-static void dissolve(thread *self, vcas_snapshot *snapshot)
-{
-    for (kept *entry = atomic_exchange(&snapshot->kept, &closed), *next; entry; entry = next) {
-        next = entry->next;
-        if (!hand_over(self, next_keeper(self, &snapshot->older, kept_born(entry)), entry)) {
-            entry->next = snapshot->unwanted;
-            snapshot->unwanted = entry;
-        }
-    }
-    epoch_defer(self, reclaim_snapshot, snapshot);
-}
-
-static void sweep(thread *self)
-{
-    vcas_snapshot *_Atomic *link = &camera_of(self)->held;
-    for (vcas_snapshot *snapshot; (snapshot = atomic_load(link)) && epoch_make_room(self);) {
-        if (atomic_load(&snapshot->state) != SNAPSHOT_RELEASED)
-            link = &snapshot->older;
-        else if (atomic_compare_exchange_strong(link, &snapshot, atomic_load(&snapshot->older)))
-            dissolve(self, snapshot);
-    }
+    bool paused = atomic_exchange(&record->state, RELEASED) == PAUSING;
+    if (paused)
+        epoch_resume(&record->camera->domain);
+    return paused;
 }
 
 void snapshot_release(vcas_snapshot *snapshot)
 {
-    vcas_camera *camera = snapshot->camera;
-    bool kept_any = atomic_load(&snapshot->kept) != NULL;
-    bool paused = atomic_exchange(&snapshot->state, SNAPSHOT_RELEASED) == SNAPSHOT_PAUSING;
-    if (paused)
-        epoch_resume(&camera->domain);
-
-    /* One thread sweeps at a time, and sweeps again for those that came meanwhile.
-     * A thread that has no memory for a record leaves its snapshot to the next sweep. */
-    thread *self = domain_thread(&camera->domain);
-    if (self && !epoch_make_room(self))
-        epoch_flush(self);
-    if (!self || atomic_fetch_add(&camera->sweep_requests, 1) != 0)
+    if (atomic_fetch_sub(&snapshot->holders, 1) > 1)
         return;
-    for (size_t served = 1; served > 0;) {
-        sweep(self);
-        served = atomic_fetch_sub(&camera->sweep_requests, served) - served;
-        kept_any |= served > 0;
+    bool frees = mark_released(snapshot);
+    thread *self = domain_thread(&snapshot->camera->domain);
+    if (!self) {
+        postpone(snapshot);
+        return;
     }
-    /* This thread may never come back to free what it has just retired. */
-    if (kept_any || paused)
+    epoch_open(self);
+    if (!epoch_reserve(self, UPDATE_GARBAGE)) {
+        epoch_exit(self);
         epoch_flush(self);
-    else if (self->collection_due && self->depth == 0)
-        epoch_collect(self);
+        epoch_open(self);
+    }
+    frees |= close_upward(self, snapshot);
+    frees |= finish_postponed(self);
+    roster_prune(self);
+    epoch_exit(self);
+    /* This thread may never come back to free what it has just retired. */
+    if (frees)
+        epoch_flush(self);
 }
 
-void snapshot_release_all(vcas_camera *camera)
+static void release_below(thread *self, keeper *top)
 {
-    for (vcas_snapshot *snapshot = atomic_load(&camera->held); snapshot;
-         snapshot = atomic_load(&snapshot->older))
-        atomic_store(&snapshot->state, SNAPSHOT_RELEASED);
-    if (atomic_load(&camera->held))
-        sweep(domain_any_thread(&camera->domain));
+    if (keeper_is_closed(top))
+        return;
+    if (top->rank > 0) {
+        release_below(self, top->members[OLDER]);
+        release_below(self, top->members[NEWER]);
+    } else {
+        mark_released(top);
+        close_upward(self, top);
+    }
+}
+
+static void release_all(thread *self)
+{
+    epoch_open(self);
+    finish_postponed(self);
+    roster *listed = roster_settled(self, atomic_load(&camera_of(self)->held));
+    for (size_t i = 0; listed && i < listed->count; i++)
+        release_below(self, listed->roots[i]);
+    roster_prune(self);
+    epoch_exit(self);
+}
+
+void camera_drain(vcas_camera *camera)
+{
+    /* A reclaimer may take a snapshot, which may keep more. */
+    do {
+        if (atomic_load(&camera->held) || atomic_load(&camera->postponed))
+            release_all(domain_any_thread(&camera->domain));
+    } while (epoch_drain(&camera->domain));
+}
+
+void camera_destroy(vcas_camera *camera)
+{
+    camera_drain(camera);
+    camera_free(camera);
 }

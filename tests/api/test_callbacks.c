@@ -178,6 +178,36 @@ static void a_predicate_may_use_the_library(void **state)
     assert_int_equal(meddler.follow_ups, meddler.calls);
 }
 
+typedef struct watch {
+    vcas_map *map;
+    uint64_t calls;
+} watch;
+
+/* Expects the pairs 2i -> i once each, and changes those ahead. */
+static bool watching_predicate(uint64_t key, uint64_t value, void *context)
+{
+    watch *watch = context;
+    assert_int_equal(key, 2 * watch->calls);
+    assert_int_equal(value, watch->calls++);
+    assert_true(vcas_map_put(watch->map, key + 100, UINT64_MAX, NULL) >= VCAS_OK);
+    return false;
+}
+
+static void a_predicate_gets_each_pair_of_one_moment_once(void **state)
+{
+    for (size_t keys = 100; keys <= 1000; keys *= 10) {
+        vcas_camera *camera = new_camera();
+        watch watch = {.map = new_map(camera, tree_of(state), keys)};
+        vcas_pair found;
+        assert_int_equal(
+            vcas_map_find_if(watch.map, NULL, 0, 2 * keys, watching_predicate, &watch, &found),
+            VCAS_NOT_FOUND);
+        assert_int_equal(watch.calls, keys);
+        assert_ok(vcas_map_destroy(watch.map));
+        vcas_camera_destroy(camera);
+    }
+}
+
 enum { MEDDLINGS = 200 };
 
 static void *defer_meddling(void *context)
@@ -242,6 +272,7 @@ int main(void)
         cmocka_unit_test(a_snapshot_keeps_only_what_was_born_before_it),
         ON_EVERY_TREE(values_outlive_their_readers_and_no_more),
         ON_EVERY_TREE(a_predicate_may_use_the_library),
+        ON_EVERY_TREE(a_predicate_gets_each_pair_of_one_moment_once),
         ON_EVERY_TREE(a_deferred_call_may_use_the_library),
         ON_EVERY_TREE(destroying_a_camera_finishes_what_deferred_calls_start),
     };

@@ -17,6 +17,7 @@ class Mutant:
     new: str  # where "@" stands for the old text
     subject: str = "trees/btree/vcas_btree.c"  # the file that is built and checked
     variant: str = "sched"
+    tests: str = ""  # those that must catch it, if not the variant's usual ones
 
     def mutated(self, root: Path) -> str:
         """The text of the file with the bug in it."""

@@ -56,7 +56,7 @@ def schedule_in(report: str) -> list[str]:
 def first_failure(command: list[str], mutant: Mutant, seed: int, place: Path) -> tuple[str, str]:
     """Returns a description of the failure, and the arguments that repeat it."""
     for tests, effort in SEARCHES[mutant.variant]:
-        arguments = f"--test {tests} --effort {effort} --seed {seed}"
+        arguments = f"--test {mutant.tests or tests} --effort {effort} --seed {seed}"
         output = run(command + arguments.split(), place).stdout
         check = re.search(r"^not ok \d+ - (\S+ \S+)", output, re.MULTILINE)
         if check:

@@ -14,6 +14,11 @@ static bool has_wait_free_queries(const structure *table)
     return table->traits & WAIT_FREE_QUERIES;
 }
 
+static bool has_snapshots(const structure *table)
+{
+    return table->snapshot_take != NULL;
+}
+
 static bool is_vcas_btree(const structure *table)
 {
     return strcmp(table->name, "VcasBTree") == 0;
@@ -37,6 +42,8 @@ int main(int argc, char **argv)
         {"exhaustive", NULL, test_exhaustive},
         {"stopped", is_lock_free, test_stopped},
         {"starved", has_wait_free_queries, test_starved},
+        {"crossed", has_wait_free_queries, test_crossed},
+        {"held", has_snapshots, test_held},
         {"replay", NULL, test_replay},
         {"depot", stands_for_the_pools, test_depot},
         {"examples", is_vcas_btree, test_examples},

@@ -1,6 +1,5 @@
 #include "pct.h"
 
-#include "scenario.h"
 #include "tests.h"
 
 enum { SCHEDULES_A_CASE = 24 };
@@ -68,11 +67,16 @@ static uint64_t play(scenario *s, uint64_t seed, uint64_t steps)
     return steps;
 }
 
+void pct_search(scenario *s)
+{
+    for (uint64_t steps = 100; s->plays < SCHEDULES_A_CASE;)
+        steps = play(s, rng_next(&s->random), steps);
+}
+
 static void search(scenario *s)
 {
     draw(s);
-    for (uint64_t steps = 100; s->plays < SCHEDULES_A_CASE;)
-        steps = play(s, rng_next(&s->random), steps);
+    pct_search(s);
 }
 
 void test_pct(const trial *t)

@@ -4,8 +4,7 @@
 #ifndef SCHED_PCT_H
 #define SCHED_PCT_H
 
-#include "common/random.h"
-#include "scheduler.h"
+#include "scenario.h"
 
 enum { MAX_CHANGES = 5 };
 
@@ -19,5 +18,8 @@ typedef struct pct {
 
 /* For a run of about `steps` steps. */
 pct pct_create(uint64_t seed, uint64_t steps);
+
+/* Plays a scenario under a few such schedules. */
+void pct_search(scenario *s);
 
 #endif

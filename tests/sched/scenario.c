@@ -135,6 +135,14 @@ static void forget_refused(history *h)
     h->count = count;
 }
 
+static bool is_alone(vcas_snapshot *probe)
+{
+    thread *self = epoch_enter(&probe->camera->domain);
+    bool alone = roster_settled(self, atomic_load(&probe->camera->held))->count == 1;
+    epoch_exit(self);
+    return alone;
+}
+
 /* What a released snapshot fails to give up is freed with the camera, and so shows as no leak. */
 static void expect_all_released(const scenario *s)
 {
@@ -144,7 +152,7 @@ static void expect_all_released(const scenario *s)
     if (atomic_load(&probe->camera->domain.pauses) != s->options.plain_epochs)
         reject("the epochs stay paused after the last release");
     /* Without memory, a release may leave its snapshot to the next. */
-    if (atomic_load(&probe->older) && s->refusal_percent == 0)
+    if (!is_alone(probe) && s->refusal_percent == 0)
         reject("a released snapshot stays listed");
     s->on.table->snapshot_release(probe);
 }

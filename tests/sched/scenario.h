@@ -3,7 +3,7 @@
 #ifndef SCHED_SCENARIO_H
 #define SCHED_SCENARIO_H
 
-#include "check/history.h"
+#include "check/generate.h"
 #include "common/random.h"
 #include "scheduler.h"
 #include "verdict.h"
@@ -18,6 +18,8 @@ typedef struct scenario {
     uint64_t number;
     rng random;
     unsigned threads;
+    /* If set, it writes the script in place of a random one. `updates` draws only updates. */
+    void (*plot)(struct scenario *s, generator *updates);
 
     structure_options options;
     uint64_t steps_per_tick;

@@ -137,6 +137,11 @@ void script_draw(scenario *s, shape shape)
         operation_perform(&updates.operations[i], s->on, NULL);
         model_apply(&s->script.initial, &updates.operations[i]);
     }
-    draw_operations(s, &g, shape, &updates.operations[pivot]);
+    g.add_percent = 60;
+    g.sweep = 0;
+    if (s->plot)
+        s->plot(s, &g);
+    else
+        draw_operations(s, &g, shape, &updates.operations[pivot]);
     history_free(&updates);
 }

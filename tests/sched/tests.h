@@ -9,6 +9,8 @@ void test_replay(const trial *t);
 void test_exhaustive(const trial *t);
 void test_stopped(const trial *t);
 void test_starved(const trial *t);
+void test_crossed(const trial *t);
+void test_held(const trial *t);
 void test_depot(const trial *t);
 void test_examples(const trial *t);
 void test_blocks(const trial *t);

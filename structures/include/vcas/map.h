@@ -1,5 +1,7 @@
 /* An ordered map from uint64_t to uint64_t. The rules at the top of vcas/vcas.h apply.
- * Updates are lock-free and take logarithmic time; lookups and queries are wait-free. */
+ * Updates are lock-free, and queries wait-free. vcas_map_get is wait-free in the B-tree and
+ * lock-free in the others. Without contention a search takes logarithmic time, but for
+ * VCAS_TREE_BST, where it takes time in the depth. */
 #ifndef VCAS_MAP_H
 #define VCAS_MAP_H
 

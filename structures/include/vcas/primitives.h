@@ -3,7 +3,10 @@
  * queries as sequential code on a snapshot. The rules at the top of vcas/vcas.h apply.
  *
  * Cells and links lie in your memory, and must not be moved or copied. Each belongs to the camera
- * of the guard that initialised it. Operations are wait-free and sequentially consistent. */
+ * of the guard that initialised it. Operations are sequentially consistent.
+ *
+ * Reads are wait-free. So is a CAS while the camera holds no snapshot; otherwise it and
+ * vcas_cell_retire are lock-free, since they hand the old version to the snapshots that see it. */
 #ifndef VCAS_PRIMITIVES_H
 #define VCAS_PRIMITIVES_H
 
@@ -38,7 +41,8 @@ VCAS_API vcas_status vcas_cell_read_at(const vcas_snapshot *snapshot, const vcas
                                        uint64_t *value);
 
 /* The direct vCAS: a pointer, never NULL, to a node of yours that has a vcas_node as a member.
- * It allocates nothing, but nodes must be recorded once: see vcas_link_cas. */
+ * It allocates only to note a version for held snapshots, which cannot make it fail.
+ * Nodes must be recorded once: see vcas_link_cas. */
 typedef struct vcas_link {
     uint64_t opaque[2];
 } vcas_link;
@@ -62,7 +66,7 @@ VCAS_API vcas_node *vcas_link_read(vcas_guard *guard, const vcas_link *link);
 
 /* The paper's vCAS. No link may ever have held `fresh`, and no other thread may have seen it.
  * VCAS_OK if it replaced `expected`, which you free by vcas_defer once no link leads to it.
- * VCAS_MISMATCH leaves `fresh` yours. VCAS_INVALID if `fresh` is NULL or `expected`. */
+ * VCAS_MISMATCH leaves `fresh` yours, as it was. VCAS_INVALID if `fresh` is NULL or `expected`. */
 VCAS_API vcas_status vcas_link_cas(vcas_guard *guard, vcas_link *link, vcas_node *expected,
                                    vcas_node *fresh);
 

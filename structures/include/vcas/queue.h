@@ -36,7 +36,7 @@ VCAS_API vcas_status vcas_queue_ith(const vcas_queue *queue, const vcas_snapshot
 VCAS_API vcas_status vcas_queue_scan(const vcas_queue *queue, const vcas_snapshot *snapshot,
                                      uint64_t *out, size_t capacity, size_t *count);
 
-/* VCAS_OK with the number of values, in constant time. */
+/* VCAS_OK with the number of values. It reads only the two ends. */
 VCAS_API vcas_status vcas_queue_size(const vcas_queue *queue, const vcas_snapshot *snapshot,
                                      size_t *size);
 

@@ -33,7 +33,7 @@ typedef struct vcas_pair {
     uint64_t value;
 } vcas_pair;
 
-/* A query may call its predicate more than once on a pair, and on pairs that it then discards. */
+/* A query calls its predicate on pairs of the moment that it reads, in order, once each. */
 typedef bool vcas_predicate(uint64_t key, uint64_t value, void *context);
 
 /* How a camera orders updates and snapshots. */

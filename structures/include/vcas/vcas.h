@@ -7,7 +7,12 @@
  *   reads the update's result.
  * - If it returns a status, that may be VCAS_NO_MEMORY, with the structure unchanged.
  * - Its pointers must not be NULL, and it keeps none but handles. An array of length 0 may be NULL.
- * - An output has a meaning only with the statuses that name it. It may be written with others. */
+ * - An output has a meaning only with the statuses that name it. It may be written with others.
+ *
+ * "Lock-free" and "wait-free" describe a call's own algorithm. Getting and freeing memory comes on
+ * top, and can take a lock in the C library, enter the kernel, or run deferred calls: see "Progress
+ * and memory" in vcas/camera.h. The steps of a wait-free query do grow with the updates that it
+ * must look past. */
 #ifndef VCAS_VCAS_H
 #define VCAS_VCAS_H
 

@@ -1,36 +1,76 @@
 """Bugs in held snapshots."""
 
+from functools import partial
+
 from mutant import Mutant
 
+Held = partial(Mutant, tests="held")
+Cost = partial(Mutant, variant="counts", tests="many-held,snapshot-cost")
+
+ROSTER = "versioning/roster.c"
+KEEPING = "versioning/keeping.c"
+SNAPSHOT = "versioning/snapshot.c"
+
 MUTANTS = [
-    Mutant("a replaced version is not noted", "versioning/direct.h",
-           "if (unlikely(snapshots_held(self)))", "if (false)"),
-    Mutant("a note for a snapshot that sees the successor", "versioning/snapshot.c",
-           "snapshot_time(snapshot) < replaced", "snapshot_time(snapshot) <= replaced"),
-    Mutant("a node born at the snapshot's time is not kept", "versioning/snapshot.c",
-           "settle_time(self, snapshot) >= born", "settle_time(self, snapshot) > born"),
-    Mutant("a release frees what an older snapshot sees", "versioning/snapshot.c",
-           "hand_over(self, next_keeper(self, &snapshot->older, kept_born(entry)), entry)",
-           "false"),
-    Mutant("a snapshot has its time before it is listed", "versioning/snapshot.c",
-           "vcas_snapshot *newest =", "settle_time(self, snapshot); @"),
-    Mutant("snapshots are listed out of order", "versioning/snapshot.c",
-           "settle_time(self, newest);", ";"),
-    Mutant("a node is handed to a snapshot that has closed", "versioning/snapshot.c",
-           "while (first != &closed)", "while (true)"),
-    Mutant("a reader looks for its note outside a critical section", "versioning/direct.c",
-           "epoch_open(self); version *node = shadow_get(&held->shadow, link);",
-           "version *node = shadow_get(&held->shadow, link); epoch_open(self);"),
-    Mutant("a note that finds no memory pauses nothing", "versioning/snapshot.c",
-           "start_pausing(snapshot); } }", "; } }"),
-    Mutant("a pause that loses a race is not undone", "versioning/snapshot.c",
-           "epoch_resume(&snapshot->camera->domain);", ";"),
-    Mutant("the sweeper forgets a release that came meanwhile", "versioning/snapshot.c",
-           "atomic_fetch_sub(&camera->sweep_requests, served) - served",
-           "(atomic_store(&camera->sweep_requests, 0), 0)"),
-    Mutant("two threads sweep at once", "versioning/snapshot.c",
-           "atomic_fetch_add(&camera->sweep_requests, 1) != 0)",
-           "(atomic_fetch_add(&camera->sweep_requests, 1) != 0 && (sweep(self), true)))"),
-    Mutant("taking a snapshot visits the tree", "trees/map_structure.h",
-           "*snapshot = snapshot_take(", "map_size(self, NULL, &(size_t){0}); @", variant="counts"),
+    Held("a replaced version is not noted", "versioning/direct.h",
+         "if (unlikely(snapshots_held(self)))", "if (false)"),
+    Held("a note for a snapshot that sees the successor", KEEPING,
+         "born, replaced, write_note", "born, replaced + 1, write_note"),
+    Held("a node born at the snapshot's time is not kept", KEEPING,
+         "offer.contents.born, TBD", "offer.contents.born + 1, TBD"),
+    Held("a release frees what an older snapshot sees", KEEPING,
+         "!roster_cover(self, entry->born, until, give, entry)", "true"),
+    Held("a node is handed to a keeper that has closed", KEEPING,
+         "while (first != &passed_on)", "while (true)"),
+    Held("a reader ignores the notes of its groups", KEEPING,
+         "at = atomic_load(&at->parent);", "at = NULL;"),
+    Held("a reader looks for its note outside a critical section", "versioning/direct.c",
+         "epoch_open(self); version *node = snapshot_noted(held, link);",
+         "version *node = snapshot_noted(held, link); epoch_open(self);"),
+    Held("a note that finds no memory pauses nothing", KEEPING,
+         "note->version)) keeper_pause(keeper);", "note->version)) {}"),
+    Held("a group pauses only for its newer member", KEEPING,
+         "keeper_pause(top->members[OLDER]);", ""),
+    Held("a pause that loses a race is not undone", KEEPING,
+         "epoch_resume(&top->camera->domain);", ";"),
+    Held("a directory of notes is stored and not swapped in", "versioning/shadow.c",
+         "!atomic_compare_exchange_strong(slot, &expected, tagged)",
+         "(atomic_store(slot, tagged), false)"),
+
+    Held("a snapshot has its time before it is listed", ROSTER,
+         "atomic_init(&record->holders, 1);", "@ atomic_init(&record->time, camera_tick(self));"),
+    Held("a group is used before its members have their parent", ROSTER,
+         "for (size_t i = 0; i < MOST_JOINS && listed->joined[i]; i++) {",
+         """timestamp early = camera_tick(self);
+         atomic_compare_exchange_strong(&roster_newest(listed)->time, &(timestamp){TBD}, early);
+         @"""),
+    Held("a group takes a note that is not for its older member", ROSTER,
+         "oldest >= span->from && newest < span->until", "newest < span->until"),
+    Held("pruning makes an older record shareable", ROSTER,
+         "same_newest ? held & UNCHANGED : 0", "held & UNCHANGED"),
+    Held("a pruned roster is stored and not swapped in", ROSTER,
+         "bool replaced = atomic_compare_exchange_strong(&camera_of(self)->held, &held, listed);",
+         "bool replaced = (atomic_store(&camera_of(self)->held, listed), true);"),
+
+    Held("a stamp leaves the newest record shareable", "versioning/direct.h",
+         "camera_stamp(camera_of(self))", "camera_now(self)"),
+    Held("the record is marked before the clock is read", "versioning/camera.h",
+         "timestamp now = clock_now(&camera->clock); camera_mark_changed(camera);",
+         "camera_mark_changed(camera); timestamp now = clock_now(&camera->clock);"),
+    Held("a take joins a record whose last holder has left", SNAPSHOT,
+         "size_t holders = atomic_load(&record->holders);",
+         "@ if (holders == 0) return atomic_fetch_add(&record->holders, 1), true;"),
+    Held("a group closes with its newer member", SNAPSHOT,
+         "keeper_is_closed(top->members[OLDER]) &&", ""),
+    Held("two threads close one group", SNAPSHOT,
+         "atomic_exchange(&at->state, CLOSED) != CLOSED",
+         "(atomic_store(&at->state, CLOSED), true)"),
+    Held("a take leaves open a group whose members have closed", SNAPSHOT,
+         "close_upward(self, listed->joined[i]);", ""),
+
+    Cost("taking a snapshot visits the tree", "trees/map_structure.h",
+         "*snapshot = snapshot_take(", "map_size(self, NULL, &(size_t){0}); @"),
+    Cost("snapshots of one state have a record each", SNAPSHOT, "(held & UNCHANGED)", "false"),
+    Cost("an update visits every record", ROSTER,
+         "oldest >= span->from && newest < span->until", "top->rank == 0"),
 ]

@@ -34,6 +34,7 @@ void test_concurrent_updates(const trial *t);
 void test_twin(const trial *t);
 void test_snapshot_cost(const trial *t);
 void test_held_scan(const trial *t);
+void test_many_held(const trial *t);
 void test_lines(const trial *t);
 
 #endif

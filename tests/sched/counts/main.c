@@ -19,6 +19,7 @@ int main(int argc, char **argv)
         {"twin", is_versioned, test_twin},
         {"snapshot-cost", has_snapshots, test_snapshot_cost},
         {"held-scan", has_snapshots, test_held_scan},
+        {"many-held", has_snapshots, test_many_held},
         {"lines", NULL, test_lines},
         {0},
     };

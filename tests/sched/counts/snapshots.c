@@ -96,3 +96,75 @@ void test_held_scan(const trial *t)
     if (!fails_with(scan_with_plain_epochs, t, "slows"))
         reject("the check passes with plain epochs too, where the scan walks every version");
 }
+
+enum {
+    FEW_STATES = 64,
+    MANY_STATES = FEW_STATES * FEW_STATES,
+    CROWD_KEYS = 2000,
+    FIRST_TOUCHES = 20
+};
+
+static uint64_t steps_to_release(specimen *s, vcas_snapshot *snapshot)
+{
+    return count_steps(s, (operation){.kind = OP_RELEASE}, &snapshot);
+}
+
+/* Mean steps with so many snapshots held. */
+typedef struct crowd_cost {
+    uint64_t take, update, read, release;
+} crowd_cost;
+
+static crowd_cost crowd(const trial *t, size_t count, bool one_state, bool newest_first)
+{
+    static vcas_snapshot *held[MANY_STATES];
+    uint64_t keys = is_tree(t->table) ? CROWD_KEYS : CROWD_KEYS / 20;
+    specimen s = specimen_create(t, (structure_options){0}, keys);
+    crowd_cost total = {0};
+    for (size_t i = 0; i < count; i++) {
+        total.take += count_steps(&s, (operation){.kind = OP_TAKE}, &held[i]);
+        if (!one_state)
+            specimen_disturb(&s, 0);
+    }
+    /* These lie far apart, so that each replaces a node that all the snapshots see. */
+    for (uint64_t i = 1; i <= FIRST_TOUCHES; i++) {
+        operation update = {.kind = OP_REMOVE, .key = 2 * (i * keys / FIRST_TOUCHES - 1)};
+        total.update += count_steps(&s, update, NULL);
+    }
+    for (uint64_t key = 0; key < 2 * keys; key += 2)
+        specimen_perform(&s, (operation){.kind = OP_REMOVE, .key = key}, NULL, NULL);
+    operation scan = {.kind = OP_RANGE_AT, .hi = UINT64_MAX, .capacity = keys};
+    total.read = count_steps(&s, scan, &held[0]);
+    for (size_t i = 0; i < count; i++)
+        total.release += steps_to_release(&s, held[newest_first ? count - 1 - i : i]);
+    s.on.table->destroy(s.on.self);
+
+    crowd_cost mean = {total.take / count, total.update / FIRST_TOUCHES, total.read,
+                       total.release / count};
+    printf("# %zu snapshots of %s: take %" PRIu64 ", update %" PRIu64 ", scan %" PRIu64
+           ", release %" PRIu64 " steps\n",
+           count, one_state ? "one state" : "as many states", mean.take, mean.update, mean.read,
+           mean.release);
+    return mean;
+}
+
+static void expect_at_most(crowd_cost many, crowd_cost few, double factor)
+{
+    if ((double)many.take > 1.5 * (double)few.take)
+        reject("a take slows with the snapshots held");
+    if ((double)many.update > factor * (double)few.update)
+        reject("an update slows with the snapshots held");
+    if ((double)many.read > factor * (double)few.read)
+        reject("a read slows with the snapshots held");
+    if ((double)many.release > factor * (double)few.release)
+        reject("a release slows with the snapshots held");
+}
+
+/* Squaring the number of states doubles its logarithm. */
+void test_many_held(const trial *t)
+{
+    expect_at_most(crowd(t, MANY_STATES, true, false), crowd(t, 1, true, false), 1.1);
+    crowd_cost oldest_first = crowd(t, MANY_STATES, false, false);
+    expect_at_most(oldest_first, crowd(t, FEW_STATES, false, false), 2.2);
+    /* In this order, what all of them see is passed on as often as it can be. */
+    expect_at_most(crowd(t, MANY_STATES, false, true), oldest_first, 1.5);
+}

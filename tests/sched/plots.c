@@ -1,0 +1,119 @@
+/* Two plots that random scripts are too short to contain.
+ *
+ * crossed: one query reads the whole structure, and is stopped a few times on its way. Meanwhile
+ * the other thread makes several updates, some to the same key, and moves the clock between them.
+ *
+ * held: snapshots of several states are held, enough to be grouped. All threads then take, read and
+ * release them beside updates, and some takes find the state unchanged. */
+#include "check/support.h"
+#include "pct.h"
+#include "tests.h"
+
+enum { SCHEDULES_A_CASE = 24, QUERY = 0, CROSSER = 1 };
+
+/* Too much for a query to count as brief. */
+enum { LONG_CAPACITY = 300 };
+
+static void add_whole_read(scenario *s, operation op)
+{
+    op.hi = UINT64_MAX;
+    history_add(&s->script, &op);
+}
+
+static void plot_crossing(scenario *s, generator *g)
+{
+    bool queue = is_queue(g->table);
+    operation_kind query = queue ? OP_SCAN : OP_RANGE;
+    /* A brief query becomes a long one on its second run. */
+    size_t capacity = rng_below(&s->random, 2) ? LONG_CAPACITY : s->keys;
+    add_whole_read(s, (operation){.kind = query, .thread = QUERY, .capacity = capacity});
+
+    uint64_t hot[] = {rng_below(&s->random, s->keys), rng_below(&s->random, s->keys)};
+    for (uint64_t left = 4 + rng_below(&s->random, 8); left > 0; left--) {
+        operation *update = generate_operation(g, &s->script, CROSSER);
+        if (!queue && rng_below(&s->random, 4) > 0)
+            update->key = hot[rng_below(&s->random, 2)];
+        if (rng_below(&s->random, 3) == 0)
+            add_whole_read(
+                s, (operation){.kind = query, .thread = CROSSER, .capacity = LONG_CAPACITY});
+    }
+}
+
+/* The threads run in turn, each for a random part of the steps that it took the time before. */
+typedef struct turns {
+    policy policy;
+    rng random;
+    uint64_t lengths[2], left;
+} turns;
+
+static unsigned take_turns(policy *self, point at)
+{
+    turns *t = (turns *)self;
+    if (at.thread != NOBODY && !at.waiting && t->left-- > 0)
+        return at.thread;
+    unsigned next = at.thread == NOBODY ? (unsigned)rng_below(&t->random, 2) : !at.thread;
+    if (!(at.runnable >> next & 1))
+        next = !next;
+    t->left = rng_below(&t->random, 1 + (t->lengths[next] >> rng_below(&t->random, 3)));
+    return next;
+}
+
+static void cross(scenario *s)
+{
+    s->plot = plot_crossing;
+    scenario_draw(s, (shape){.threads = 2});
+    turns t = {.policy = {take_turns}, .random = {rng_next(&s->random)}, .lengths = {50, 500}};
+    while (s->plays < SCHEDULES_A_CASE) {
+        scenario_play(s, &t.policy, rng_next(&s->random));
+        t.lengths[QUERY] = sched_steps(QUERY);
+        t.lengths[CROSSER] = sched_steps(CROSSER);
+    }
+}
+
+void test_crossed(const trial *t)
+{
+    for_each_case(t, cross);
+}
+
+static void add_holder_operation(scenario *s, generator *g, unsigned thread)
+{
+    static const operation_kind kinds[] = {OP_PUT,  OP_PUT,      OP_FIND,    OP_TAKE,
+                                           OP_TAKE, OP_RANGE_AT, OP_RELEASE, OP_RELEASE};
+    unsigned taken = s->script.snapshot_count;
+    operation op = {.kind = kinds[rng_below(&s->random, sizeof kinds / sizeof *kinds)],
+                    .thread = thread};
+    if (op.kind == OP_PUT || (op.kind == OP_TAKE && taken == HISTORY_SNAPSHOTS)) {
+        generate_operation(g, &s->script, thread);
+        return;
+    }
+    op.key = op.kind == OP_FIND ? rng_below(&s->random, g->keys) : 0;
+    op.snapshot = (unsigned)rng_below(&s->random, taken);
+    op.capacity = s->keys;
+    add_whole_read(s, op);
+}
+
+static void plot_holding(scenario *s, generator *g)
+{
+    g->keys = 1 + rng_magnitude(&s->random, s->keys < 8 ? s->keys : 8);
+    for (uint64_t held = 1 + rng_below(&s->random, 5); held > 0; held--) {
+        history_add(&s->script, &(operation){.kind = OP_TAKE, .thread = s->threads});
+        for (uint64_t updates = rng_below(&s->random, 4); updates > 0; updates--)
+            generate_operation(g, &s->script, s->threads);
+    }
+    for (uint64_t rounds = 1 + rng_below(&s->random, 4); rounds > 0; rounds--) {
+        for (unsigned thread = 0; thread < s->threads; thread++)
+            add_holder_operation(s, g, thread);
+    }
+}
+
+static void hold(scenario *s)
+{
+    s->plot = plot_holding;
+    scenario_draw(s, (shape){.threads = 2 + (unsigned)rng_below(&s->random, 3)});
+    pct_search(s);
+}
+
+void test_held(const trial *t)
+{
+    for_each_case(t, hold);
+}
