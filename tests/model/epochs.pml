@@ -6,9 +6,8 @@
 
 #define GRACE (fault == GRACE_OF_TWO -> 2 : 3)
 
-/* Versions, then each process's snapshot. */
-#define OBJECTS (VERSIONS + PROCESSES)
-#define SNAPSHOT(s) (VERSIONS + s)
+/* Versions, then two for each keeper of held snapshots. */
+#define OBJECTS (VERSIONS + 2 * KEEPERS)
 
 #define IN_USE 0
 #define FREED (GRACE + 1)

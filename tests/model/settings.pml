@@ -7,6 +7,8 @@ hidden byte looks;             /* reads of each held snapshot */
 hidden byte general;           /* the general vCAS, in place of the direct one */
 hidden byte optimistic;        /* queries use the optimistic clock, in place of the counter */
 hidden byte scarce;            /* a note or a kept entry may fail to be allocated */
+hidden byte grouped;           /* see snapshots.pml; needs one updater and two holders */
+hidden byte immortal;          /* keepers are never freed, which leaves far fewer states */
 hidden byte stepwise;          /* see epochs.pml */
 hidden byte fault;
 
@@ -25,8 +27,10 @@ hidden byte fault;
 #define NOTE_READ_BEFORE_ENTERING 12
 #define RELEASE_DOES_NOT_PASS_ON 13
 #define KEPT_LIST_NOT_CLOSED 14
-#define NO_SECOND_SWEEP 15
+#define STAMP_LEAVES_UNCHANGED 15
 #define NO_PAUSE 16
+#define NO_PARENTS 30
+#define TAKE_LEAVES_ITS_GROUP 31
 
 c_decl {
     static int setting(const char *name)
@@ -44,6 +48,8 @@ inline read_settings() {
         general = setting("GENERAL");
         optimistic = setting("OPTIMISTIC");
         scarce = setting("SCARCE");
+        grouped = setting("GROUPED");
+        immortal = setting("IMMORTAL");
         stepwise = setting("STEPWISE");
         fault = setting("FAULT");
     }

@@ -15,6 +15,7 @@
 
 #define PROCESSES 3
 #define VERSIONS 5
+#define KEEPERS 4
 #define NONE 255
 #define TBD 255
 
@@ -47,6 +48,7 @@ inline stamp(node, time) {
     if
     :: time == TBD ->
        step(); time = counter;
+       mark_changed();
        step(); touch(node); ts[node] = (ts[node] == TBD -> time : ts[node]); time = ts[node]
     :: else
     fi
@@ -74,7 +76,7 @@ inline finish() {
         for (i : 0 .. VERSIONS - 1) {
             assert(finished < PROCESSES || (age[i] == IN_USE) == (i >= head))
         }
-        assert(finished < PROCESSES || (held == NONE && pauses == 0))
+        assert(finished < PROCESSES || (held == 0 && pauses == 0))
     }
 }
 
@@ -130,9 +132,14 @@ inline vcas() {
 /* Each operation is a vRead or a vCAS. A general vCAS that meets another value, or would store the
  * same one, is a vRead too. */
 proctype updater(byte me; byte operations) {
-    byte old, born, fresh, replaced, s, t;
+    byte old, born, fresh, replaced;
+    byte record, word, closing, entries, entry, roots, s, t;
     bit mine, no_entry;
     atomic {
+        if
+        :: grouped -> take(old, born); old = 0; born = 0; release()
+        :: else
+        fi;
         do
         :: operations == 0 -> break
         :: else ->
@@ -190,11 +197,11 @@ proctype query(byte me) {
 /* direct_read_held. The result is used after the critical section. */
 inline read_held() {
     if
-    :: fault == NOTE_READ_BEFORE_ENTERING -> step(); seen = noted[me]; enter()
-    :: else -> enter(); step(); seen = noted[me]
+    :: fault == NOTE_READ_BEFORE_ENTERING -> look_for_note(seen); enter()
+    :: else -> enter(); look_for_note(seen)
     fi;
     if
-    :: seen == NONE -> read_at(time_of[me], seen, t); t = 0
+    :: seen == NONE -> read_at(time_of[record], seen, t); t = 0
     :: else
     fi;
     assert(least <= seen && seen <= most);
@@ -205,11 +212,14 @@ inline read_held() {
 }
 
 proctype holder(byte me) {
-    byte least, most, seen, reads, s, t;
-    byte before, dead, entries, entry, unwanted, served;
+    byte least, most, seen, reads;
+    byte record, word, closing, entries, entry, roots, s, t;
     bit no_entry;
     atomic {
-        take(least, most);
+        if
+        :: grouped -> record = me - updaters
+        :: else -> take(least, most)
+        fi;
         do
         :: reads < looks -> read_held(); reads++
         :: else -> break
@@ -224,6 +234,10 @@ init {
     byte me, scanned;
     atomic {
         read_settings();
+        if
+        :: grouped -> list_first_two()
+        :: else
+        fi;
         do
         :: me < updaters -> run updater(me, (me == 0 -> updates : 1)); me++
         :: me >= updaters && me < updaters + holders -> run holder(me); me++
