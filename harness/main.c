@@ -15,6 +15,7 @@ static const struct command {
 #ifndef HARNESS_LIBC_ONLY
     {"list", list_command, "show the structures"},
     {"run", run_command, "measure structures in timed, validated trials"},
+    {"compare", compare_command, "tell whether one structure is faster than another"},
     {"topology", topology_command, "show the machine, and where threads would run"},
 #endif
     {"check", check_command, "check that structures are linearizable"},

@@ -5,8 +5,8 @@ HARNESS_CPPFLAGS := -Iharness
 HARNESS_LIBS := -ldl -lm
 
 ifdef LIBC_ONLY
-NEED_PACKAGES := $(addprefix harness/,machine/% workload/% instance/% timing/% run/% list.c json.c) \
-	%/locked_judy.c
+NEED_PACKAGES := $(addprefix harness/,machine/% workload/% instance/% timing/% run/% compare/% \
+	list.c json.c) %/locked_judy.c
 HARNESS_SOURCES := $(filter-out $(NEED_PACKAGES),$(HARNESS_SOURCES))
 HARNESS_CPPFLAGS += -DHARNESS_LIBC_ONLY
 else

@@ -17,7 +17,8 @@ INCLUDE_PATH = [ROOT / "structures", ROOT / "structures/include", ROOT / "harnes
 LAYERS = {
     "structures": ["include", "platform", "memory", "versioning", "trees", "list queue baselines",
                    "api"],
-    "harness": ["common reference", "machine statistics", "run check", "compare"],
+    "harness": ["common reference", "machine statistics", "workload", "instance", "timing",
+                "run check", "compare"],
     "scripts/vcas_figures": ["common", "workloads", "running", "analysis", "drawing"],
 }
 
@@ -56,7 +57,7 @@ def test_a_folder_uses_only_the_layers_below_it(tree):
                 and height[used.parts[0]] >= height[user.parts[0]]]
 
 
-@pytest.mark.parametrize("tree", ["harness/check", "scripts/vcas_figures"])
+@pytest.mark.parametrize("tree", ["harness", "scripts/vcas_figures"])
 def test_no_modules_use_each_other(tree):
     graph = TopologicalSorter()
     for user, used in uses(tree):

@@ -73,6 +73,11 @@ void *allocate(size_t count, size_t size)
     return allocated(calloc(count ? count : 1, size), count, size);
 }
 
+void *allocate_apart(size_t count, size_t size)
+{
+    return allocated(aligned_alloc(APART, (count * size / APART + 1) * APART), count, size);
+}
+
 void *reallocate(void *old, size_t count, size_t size)
 {
     return allocated(reallocarray(old, count ? count : 1, size), count, size);

@@ -22,4 +22,10 @@ __attribute__((returns_nonnull)) void *allocate(size_t count, size_t size);
 __attribute__((returns_nonnull)) void *reallocate(void *old, size_t count, size_t size);
 __attribute__((returns_nonnull, format(printf, 1, 2))) char *formatted(const char *format, ...);
 
+/* Two cache lines, since prefetchers fetch them in pairs. */
+enum { APART = 128 };
+
+/* Memory that shares no such pair with any other, and is not zeroed. */
+__attribute__((returns_nonnull)) void *allocate_apart(size_t count, size_t size);
+
 #endif

@@ -82,12 +82,28 @@ uint64_t parse_count(const char *what, const char *text, uint64_t min, uint64_t 
     return number.digits;
 }
 
+/* Unlike strtod it takes no hexadecimal, infinity or NaN. Returns what follows, or NULL. */
+static const char *read_real(const char *text, double *number)
+{
+    char *rest;
+    *number = strtod(text, &rest);
+    return rest != text && strspn(text, "0123456789.eE+-") >= (size_t)(rest - text) ? rest : NULL;
+}
+
+double parse_ratio(const char *what, const char *text)
+{
+    double number;
+    const char *unit = read_real(text, &number);
+    if (!unit || (*unit && strcmp(unit, "%") != 0) || number <= 0 || number > 1e9)
+        usage_error("%s '%s' is not a number above 0; write it like 0.97 or 1.5%%", what, text);
+    return *unit ? number / 100 : number;
+}
+
 double parse_seconds(const char *what, const char *text, bool may_be_zero)
 {
-    char *unit;
-    double seconds = strtod(text, &unit);
-    bool decimal_number = unit != text && strspn(text, "0123456789.eE+-") >= (size_t)(unit - text);
-    if (!decimal_number || (*unit && strcasecmp(unit, "s") != 0 && strcasecmp(unit, "ms") != 0))
+    double seconds;
+    const char *unit = read_real(text, &seconds);
+    if (!unit || (*unit && strcasecmp(unit, "s") != 0 && strcasecmp(unit, "ms") != 0))
         usage_error("%s '%s' is not a time; write it like 5, 0.5 or 250ms", what, text);
     if (strcasecmp(unit, "ms") == 0)
         seconds /= 1000;

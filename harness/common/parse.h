@@ -13,6 +13,9 @@ uint64_t parse_count(const char *what, const char *text, uint64_t min, uint64_t 
 /* 2, 0.5, 2s or 250ms; more than zero unless `may_be_zero`. */
 double parse_seconds(const char *what, const char *text, bool may_be_zero);
 
+/* 0.97 or 97%; more than zero. */
+double parse_ratio(const char *what, const char *text);
+
 /* The index of `text` among `names`, which end with NULL. */
 size_t parse_choice(const char *what, const char *text, const char *const *names);
 

@@ -12,9 +12,16 @@ static inline uint64_t now_nanoseconds(void)
     return (uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_nsec;
 }
 
+static inline double seconds_on(clockid_t clock)
+{
+    struct timespec time;
+    clock_gettime(clock, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+}
+
 static inline double now_seconds(void)
 {
-    return (double)now_nanoseconds() / 1e9;
+    return seconds_on(CLOCK_MONOTONIC);
 }
 
 #endif

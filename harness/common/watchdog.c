@@ -82,8 +82,13 @@ void watchdog_start(double timeout)
 
 void watchdog_watch(const char *who, const char *activity)
 {
-    snprintf(suspect, sizeof suspect, "%s", who);
     snprintf(suspect_activity, sizeof suspect_activity, "%s", activity);
+    watchdog_suspect(who);
+}
+
+void watchdog_suspect(const char *who)
+{
+    snprintf(suspect, sizeof suspect, "%s", who);
     watchdog_allow(0);
 }
 

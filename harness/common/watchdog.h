@@ -8,6 +8,9 @@ void watchdog_start(double timeout);
 /* Blames `who` from now on: "WHO hung in ACTIVITY". Copies both, and implies watchdog_allow(0). */
 void watchdog_watch(const char *who, const char *activity);
 
+/* The same, with the activity as it was. */
+void watchdog_suspect(const char *who);
+
 /* The next call to the watchdog is due in `seconds` plus the timeout. */
 void watchdog_allow(double seconds);
 

@@ -1,15 +1,19 @@
 #include "audit.h"
 
 #include "common/errors.h"
+#include "drill.h"
 #include "team.h"
 
 #include <inttypes.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 
-/* A slice of the key range holds about SLICE_PAIRS pairs. Slices share out the work, and spare the
- * structures that collect a whole interval before they copy any of it. */
-enum { SLICE_PAIRS = 16384, BUFFER_PAIRS = 2 * SLICE_PAIRS };
+/* A stretch of the key range holds about STRETCH_PAIRS pairs. Stretches share out the work, and
+ * spare the structures that collect a whole interval before they copy any of it. */
+enum { STRETCH_PAIRS = 16384, BUFFER_PAIRS = 2 * STRETCH_PAIRS };
+
+/* Of a trial's reads, one in so many is repeated, and at least a few. */
+enum { FINDS_TO_A_DRILL = 16, QUERIES_TO_A_DRILL = 128, LEAST_DRILLS = 16 };
 
 typedef struct finding {
     ledger sums;
@@ -20,20 +24,43 @@ typedef struct finding {
 typedef struct map_scan {
     const instance *under_test;
     const vcas_snapshot *snapshot; /* NULL for the present contents */
-    uint64_t width, slices;
+    const reads_made *reads;       /* or NULL */
+    uint64_t width, stretches;
     atomic_uint_fast64_t taken;
     finding *findings; /* of each thread */
 } map_scan;
 
+/* A stretch's share of the drills. At 100M keys there are more stretches than a short trial's
+ * drills. */
+static uint64_t drills_for(const map_scan *scan, uint64_t made, uint64_t to_one, rng *random)
+{
+    return made ? (made / to_one + LEAST_DRILLS + rng_below(random, scan->stretches)) /
+                      scan->stretches
+                : 0;
+}
+
+static const char *drill(const map_scan *scan, stretch known, uint64_t *key)
+{
+    const reads_made *reads = scan->reads;
+    rng random = rng_seeded(reads->point->seed + known.lo + reads->finds, STREAM_DRILLS);
+    uint64_t finds = drills_for(scan, reads->finds, FINDS_TO_A_DRILL, &random);
+    uint64_t queries = drills_for(scan, reads->queries, QUERIES_TO_A_DRILL, &random);
+    asker ask = asker_for(scan->under_test, reads->point);
+    const char *error = finds ? drill_finds(&ask, known, finds, &random, key) : NULL;
+    error = error ? error : drill_queries(&ask, known, queries, &random, key);
+    bool misread = asker_finish(&ask);
+    return !error && misread ? "lies near a read that failed, or gave a wrong key or value" : error;
+}
+
 /* Returns what is wrong at found->key, or NULL. */
-static const char *scan_slice(const map_scan *scan, uint64_t lo, uint64_t hi, vcas_pair *pairs,
-                              finding *found)
+static const char *scan_stretch(const map_scan *scan, uint64_t lo, uint64_t hi, vcas_pair *pairs,
+                                finding *found)
 {
     const structure *type = scan->under_test->variant.type;
     void *self = scan->under_test->self;
     uint64_t highest_key = scan->under_test->highest_key;
     for (size_t count = BUFFER_PAIRS; count == BUFFER_PAIRS && lo <= hi;) {
-        found->key = lo;
+        uint64_t first = found->key = lo;
         vcas_status status =
             scan->snapshot ? type->range_at(self, scan->snapshot, lo, hi, pairs, count, &count)
                            : type->range(self, lo, hi, pairs, count, &count);
@@ -50,6 +77,10 @@ static const char *scan_slice(const map_scan *scan, uint64_t lo, uint64_t hi, vc
             ledger_count(&found->sums, 1, key, pairs[i].value);
             lo = key + 1;
         }
+        stretch known = {first, count == BUFFER_PAIRS ? lo - 1 : hi, pairs, count};
+        const char *error = scan->reads && count ? drill(scan, known, &found->key) : NULL;
+        if (error)
+            return error;
     }
     return NULL;
 }
@@ -59,26 +90,32 @@ static void scan_share(void *context, unsigned thread)
     map_scan *scan = context;
     vcas_pair *pairs = allocate(BUFFER_PAIRS, sizeof *pairs);
     finding found = {0};
-    for (uint64_t slice;
-         !found.error && (slice = atomic_fetch_add(&scan->taken, 1)) < scan->slices;) {
-        uint64_t lo = slice * scan->width;
-        uint64_t hi = slice + 1 == scan->slices ? UINT64_MAX : lo + scan->width - 1;
-        found.error = scan_slice(scan, lo, hi, pairs, &found);
+    instance_enter(scan->under_test);
+    for (uint64_t index;
+         !found.error && (index = atomic_fetch_add(&scan->taken, 1)) < scan->stretches;) {
+        uint64_t lo = index * scan->width;
+        uint64_t hi = index + 1 == scan->stretches ? UINT64_MAX : lo + scan->width - 1;
+        found.error = scan_stretch(scan, lo, hi, pairs, &found);
     }
+    instance_leave(scan->under_test);
     scan->findings[thread] = found;
     free(pairs);
 }
 
 static bool scan_map(instance *under_test, const placement *places, const vcas_snapshot *snapshot,
-                     ledger *sums)
+                     const reads_made *reads, ledger *sums)
 {
     uint64_t spacing = under_test->highest_key / (under_test->expected.size | 1) + 1;
-    map_scan scan = {
-        .under_test = under_test, .snapshot = snapshot, .width = spacing * SLICE_PAIRS};
-    scan.slices = under_test->highest_key / scan.width + 1;
-    unsigned threads = scan.slices < places->usable_cpus ? scan.slices : places->usable_cpus;
+    map_scan scan = {.under_test = under_test,
+                     .snapshot = snapshot,
+                     .reads = reads,
+                     .width = spacing * STRETCH_PAIRS};
+    scan.stretches = under_test->highest_key / scan.width + 1;
+    unsigned threads = scan.stretches < places->usable_cpus ? scan.stretches : places->usable_cpus;
     scan.findings = allocate(threads, sizeof(finding));
-    team_join(team_start(under_test, places, threads, scan_share, &scan));
+    team *scanners = team_create(places, threads);
+    team_run(scanners, scan_share, &scan);
+    team_destroy(scanners);
 
     bool sound = true;
     for (const finding *found = scan.findings; found < scan.findings + threads; found++) {
@@ -122,13 +159,13 @@ static bool agree(instance *under_test, const char *what, ledger found, ledger e
     return true;
 }
 
-bool audit_contents(instance *under_test, const placement *places)
+bool audit_contents(instance *under_test, const placement *places, const reads_made *reads)
 {
     const structure *type = under_test->variant.type;
     ledger found = {0};
     instance_allow_walk(under_test);
     if (is_queue(type) ? !scan_queue(under_test, &found)
-                       : !scan_map(under_test, places, NULL, &found))
+                       : !scan_map(under_test, places, NULL, reads, &found))
         return false;
 
     ledger expected = under_test->expected;
@@ -137,11 +174,16 @@ bool audit_contents(instance *under_test, const placement *places)
         expected = found;
     under_test->expected = found;
     under_test->blind_updates = 0;
-    if (!agree(under_test, "the structure", found, expected))
-        return false;
+    return agree(under_test, "the structure", found, expected) &&
+           (!under_test->contradiction ||
+            instance_fault(under_test, "%s", under_test->contradiction));
+}
 
+bool audit_invariants(instance *under_test)
+{
+    under_test->trials_unchecked = 0;
     instance_allow_walk(under_test);
-    const char *broken = type->validate(under_test->self);
+    const char *broken = under_test->variant.type->validate(under_test->self);
     return !broken || instance_fault(under_test, "an invariant is broken: %s", broken);
 }
 
@@ -150,6 +192,6 @@ bool audit_snapshot(instance *under_test, const placement *places, const vcas_sn
 {
     ledger found = {0};
     instance_allow_walk(under_test);
-    return scan_map(under_test, places, snapshot, &found) &&
+    return scan_map(under_test, places, snapshot, NULL, &found) &&
            agree(under_test, "a held snapshot", found, when_taken);
 }

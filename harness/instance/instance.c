@@ -22,10 +22,22 @@ bool instance_fault(instance *under_test, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    if (under_test->error[0] == '\0')
+    if (instance_is_sound(under_test))
         vsnprintf(under_test->error, sizeof under_test->error, format, arguments);
     va_end(arguments);
     return false;
+}
+
+void instance_enter(const instance *under_test)
+{
+    if (under_test->variant.type->thread_start)
+        under_test->variant.type->thread_start(under_test->self);
+}
+
+void instance_leave(const instance *under_test)
+{
+    if (under_test->variant.type->thread_end)
+        under_test->variant.type->thread_end(under_test->self);
 }
 
 void instance_allow_walk(const instance *under_test)
@@ -42,9 +54,7 @@ static uint64_t wanted_size(const instance *under_test, const point *at)
 
 bool instance_is_ready(const instance *under_test, const point *at)
 {
-    const point *filled = under_test->filled_for;
-    if (!under_test->self || at->dist == DIST_SORTED || filled->dist == DIST_SORTED ||
-        filled->keys != at->keys || filled->key_range != at->key_range)
+    if (!under_test->self || !shares_prefill(under_test->filled_for, at))
         return false;
     /* In the steady state the size is binomial, with a deviation below the root of its mean. */
     double wanted = (double)wanted_size(under_test, at);
@@ -53,13 +63,11 @@ bool instance_is_ready(const instance *under_test, const point *at)
 
 void instance_discard(instance *under_test)
 {
-    const structure *type = under_test->variant.type;
     if (!under_test->self)
         return;
     instance_allow_walk(under_test);
-    if (type->thread_end)
-        type->thread_end(under_test->self);
-    type->destroy(under_test->self);
+    instance_leave(under_test);
+    under_test->variant.type->destroy(under_test->self);
     under_test->self = NULL;
 }
 
@@ -80,6 +88,7 @@ static void prefill_share(void *context, unsigned thread)
     const permutation order = job->order;
     ledger added = {0};
     uint64_t first;
+    instance_enter(job->under_test);
     while (!job->error && (first = atomic_fetch_add(&job->taken, PREFILL_CHUNK)) < job->size) {
         uint64_t end = first + PREFILL_CHUNK < job->size ? first + PREFILL_CHUNK : job->size;
         for (uint64_t i = first; i < end; i++) {
@@ -92,6 +101,7 @@ static void prefill_share(void *context, unsigned thread)
             ledger_count(&added, 1, key, value);
         }
     }
+    instance_leave(job->under_test);
     job->added[thread] = added;
 }
 
@@ -104,7 +114,8 @@ static bool prefill_in_parallel(instance *under_test, const point *at, const pla
         .size = wanted_size(under_test, at),
         .added = allocate(threads, sizeof(ledger)),
     };
-    team *fillers = team_start(under_test, places, threads, prefill_share, &job);
+    team *fillers = team_create(places, threads);
+    team_start(fillers, prefill_share, &job);
     for (uint64_t seen = 0; !team_wait(fillers, now_seconds() + 0.1);) {
         uint64_t taken = job.taken;
         if (taken != seen)
@@ -112,7 +123,7 @@ static bool prefill_in_parallel(instance *under_test, const point *at, const pla
         seen = taken;
         progress_bar(fmin(1, (double)taken / (double)job.size));
     }
-    team_join(fillers);
+    team_destroy(fillers);
     for (unsigned i = 0; i < threads; i++)
         ledger_merge(&under_test->expected, job.added[i]);
     free(job.added);
@@ -127,11 +138,12 @@ bool instance_fill(instance *under_test, const point *at, const placement *place
     under_test->filled_for = at;
     under_test->expected = (ledger){0};
     under_test->blind_updates = 0;
+    under_test->contradiction = NULL;
+    under_test->trials_unchecked = 0;
     under_test->highest_key = at->dist == DIST_SORTED ? 0 : at->key_range;
     under_test->self = type->create(&under_test->variant.options);
     if (!under_test->self)
         return instance_fault(under_test, "the structure could not be created");
-    if (type->thread_start)
-        type->thread_start(under_test->self);
+    instance_enter(under_test);
     return wanted_size(under_test, at) == 0 || prefill_in_parallel(under_test, at, places);
 }

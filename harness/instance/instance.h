@@ -8,18 +8,26 @@
 #include "workload/point.h"
 
 /* The streams of a seed. Threads of bursts take theirs from STREAM_BURSTS on. */
-enum { STREAM_PREFILL, STREAM_HOT_KEYS, STREAM_BURSTS };
+enum { STREAM_PREFILL, STREAM_HOT_KEYS, STREAM_DRILLS, STREAM_BURSTS };
+
+/* How fast an instance ran in its latest warm-up. All zero if it had none. */
+typedef struct pace {
+    double ops_per_sec, queries_per_sec;
+} pace;
 
 typedef struct instance {
     variant variant;
     void *self;              /* NULL until it is filled, and after it is discarded */
     const point *filled_for; /* decided the prefill */
     const point *last_point; /* of its latest trial */
+    pace pace;
+    unsigned trials_unchecked; /* since its invariants were checked */
     ledger expected;
     uint64_t blind_updates; /* since the last validation; their effect on `expected` is unknown */
-    uint64_t highest_key;   /* that it may hold; for a queue, the highest sequence number */
-    uint64_t streams_used;  /* no stream is replayed, since its updates would all fail */
-    char error[256];        /* the first thing that went wrong in this trial, or "" */
+    const char *contradiction; /* of a witness; validation may find a more telling fault */
+    uint64_t highest_key;      /* that it may hold; for a queue, the highest sequence number */
+    uint64_t streams_used;     /* no stream is replayed, since its updates would all fail */
+    char error[256];           /* the first thing that went wrong in this trial, or "" */
 } instance;
 
 /* Whether the contents are a fair start for a trial at this point. */
@@ -33,6 +41,15 @@ void instance_discard(instance *under_test);
 /* Notes why the trial is invalid, unless there is a reason already. Returns false. */
 __attribute__((format(printf, 2, 3))) bool instance_fault(instance *under_test, const char *format,
                                                           ...);
+
+static inline bool instance_is_sound(const instance *under_test)
+{
+    return under_test->error[0] == '\0';
+}
+
+/* A thread calls these before its first operation on the instance, and after its last. */
+void instance_enter(const instance *under_test);
+void instance_leave(const instance *under_test);
 
 /* Tells the watchdog that a walk over the whole structure is starting. */
 void instance_allow_walk(const instance *under_test);

@@ -25,18 +25,16 @@ static inline void ledger_merge(ledger *into, ledger from)
     into->value_sum += from.value_sum;
 }
 
-/* A value's high bits are a hash of its key, so any pair can be checked alone. The low bits are a
- * stamp that puts vary, so that a lost put shows in the sum of the values. */
-enum { STAMP_BITS = 16 };
-
+/* A value is a hash of its key, so any pair can be checked alone. Puts mix in a stamp, so that a
+ * lost put shows in the sum of the values, and mix it in twice, so that no bit goes unchecked. */
 static inline uint64_t value_for(uint64_t key, uint16_t stamp)
 {
-    return (key * 0x9e3779b97f4a7c15) ^ stamp;
+    return (key * 0x9e3779b97f4a7c15) ^ (stamp * UINT64_C(0x10001));
 }
 
 static inline bool value_belongs(uint64_t key, uint64_t value)
 {
-    return (value ^ value_for(key, 0)) >> STAMP_BITS == 0;
+    return value == value_for(key, (uint16_t)(value ^ value_for(key, 0)));
 }
 
 /* A queue's values name their producer, and ascend for each producer. */

@@ -42,6 +42,16 @@ void progress_begin(const char *who, const char *format, ...)
     watchdog_watch(who, activity);
 }
 
+void progress_status(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    if (isatty(STDERR_FILENO))
+        redraw("", line);
+}
+
 void progress_bar(double fraction)
 {
     if (!isatty(STDERR_FILENO))

@@ -10,7 +10,8 @@ void progress_position(size_t trial, size_t trials);
 /* Also sets the watchdog on `who`. */
 __attribute__((format(printf, 2, 3))) void progress_begin(const char *who, const char *format, ...);
 
-/* On a terminal only. */
+/* These two show on a terminal only. */
+__attribute__((format(printf, 1, 2))) void progress_status(const char *format, ...);
 void progress_bar(double fraction);
 
 /* Makes way for other output, and rests the watchdog, since that output may block. */

@@ -1,9 +1,12 @@
 #include "team.h"
 
 #include "common/errors.h"
+#include "common/stopwatch.h"
 #include "common/watchdog.h"
 
 #include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,13 +17,13 @@ typedef struct member {
 } member;
 
 struct team {
-    const instance *under_test;
     const placement *places;
-    team_job *job;
+    team_job *job; /* NULL tells the threads to exit */
     void *context;
+    atomic_uint jobs_started, working;
     pthread_mutex_t lock;
     pthread_cond_t all_done;
-    unsigned working, count;
+    unsigned count;
     member members[];
 };
 
@@ -28,18 +31,19 @@ static void work(void *context)
 {
     const member *me = context;
     team *members = me->team;
-    const structure *type = members->under_test->variant.type;
     placement_pin(members->places, me->index);
-    if (type->thread_start)
-        type->thread_start(members->under_test->self);
-    members->job(members->context, me->index);
-    if (type->thread_end)
-        type->thread_end(members->under_test->self);
-
-    pthread_mutex_lock(&members->lock);
-    if (--members->working == 0)
-        pthread_cond_signal(&members->all_done);
-    pthread_mutex_unlock(&members->lock);
+    for (unsigned done = 0;; done++) {
+        if (--members->working == 0) {
+            pthread_mutex_lock(&members->lock);
+            pthread_cond_signal(&members->all_done);
+            pthread_mutex_unlock(&members->lock);
+        }
+        while (members->jobs_started == done)
+            sched_yield();
+        if (!members->job)
+            return;
+        members->job(members->context, me->index);
+    }
 }
 
 static void *thread_main(void *me)
@@ -48,16 +52,10 @@ static void *thread_main(void *me)
     return NULL;
 }
 
-team *team_start(const instance *under_test, const placement *places, unsigned threads,
-                 team_job *job, void *context)
+team *team_create(const placement *places, unsigned threads)
 {
     team *members = allocate(1, sizeof(team) + threads * sizeof(member));
-    *members = (team){.under_test = under_test,
-                      .places = places,
-                      .job = job,
-                      .context = context,
-                      .working = threads,
-                      .count = threads};
+    *members = (team){.places = places, .working = threads, .count = threads};
     pthread_condattr_t monotonic;
     pthread_condattr_init(&monotonic);
     pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
@@ -72,7 +70,16 @@ team *team_start(const instance *under_test, const placement *places, unsigned t
         if (error)
             fail("cannot start thread %u of %u: %s", i + 1, threads, strerror(error));
     }
+    team_finish(members);
     return members;
+}
+
+void team_start(team *members, team_job *job, void *context)
+{
+    members->job = job;
+    members->context = context;
+    members->working = members->count;
+    members->jobs_started++;
 }
 
 bool team_wait(team *members, double deadline)
@@ -82,13 +89,19 @@ bool team_wait(team *members, double deadline)
     pthread_mutex_lock(&members->lock);
     for (int error = 0; members->working && !error;)
         error = pthread_cond_timedwait(&members->all_done, &members->lock, &until);
-    bool done = members->working == 0;
     pthread_mutex_unlock(&members->lock);
-    return done;
+    return members->working == 0;
 }
 
-void team_join(team *members)
+void team_finish(team *members)
 {
+    while (!team_wait(members, now_seconds() + 60))
+        continue;
+}
+
+void team_destroy(team *members)
+{
+    team_start(members, NULL, NULL);
     for (unsigned i = 0; i < members->count; i++)
         pthread_join(members->members[i].thread, NULL);
     pthread_cond_destroy(&members->all_done);

@@ -1,33 +1,66 @@
-/* Validation for a structure whose updates do not say what they changed.
+/* Checks answers while updates run, so that a structure cannot gain by skipping work.
  *
- * Evenly spaced keys are witnesses, and each thread notes its own last update of each. Whichever
- * update of a key was linearized last is some thread's last, so the key must end as one of those
- * left it; if there is none, as it began. */
+ * One key in 512 or more is a witness, with a word that says whether it is present. An update of a
+ * witness marks the word before it starts and after it ends, as in a sequence lock. A find or a
+ * query that sees the same word before and after overlapped no update of that key, and so has just
+ * one right answer. Updates that overlap each other leave the state unknown, until one runs alone.
+ * So there is no false alarm, and no key is kept from the workload. */
 #ifndef HARNESS_WITNESS_H
 #define HARNESS_WITNESS_H
 
 #include "instance.h"
+#include "workload/permutation.h"
 
-enum { WITNESSES = 16384 };
-enum { LEFT_PRESENT = 1, LEFT_ABSENT = 2 };
+#include <stdatomic.h>
 
-/* Entry i is about key i << shift: LEFT_PRESENT, LEFT_ABSENT, or 0 for no update. */
-typedef struct testimony {
+typedef enum presence { UNKNOWN, PRESENT, ABSENT } presence;
+
+/* Each block of 2^shift keys has one witness, at an offset that varies with the block. */
+typedef struct witnesses {
     unsigned shift;
-    uint8_t left[WITNESSES];
-} testimony;
+    uint64_t mask, salt, blocks;
+    _Atomic uint64_t *words;
+} witnesses;
 
-static inline void witness_note(testimony *own, uint64_t key, uint8_t left)
+/* While no update runs. `hot_keys` leads from Zipf's ranks to keys, or is NULL. */
+witnesses witnesses_call(const instance *under_test, const point *at, const permutation *hot_keys);
+void witnesses_dismiss(witnesses *all);
+
+static inline bool is_witness(const witnesses *all, uint64_t key)
 {
-    uint64_t index = key >> own->shift;
-    if (index << own->shift == key && index < WITNESSES)
-        own->left[index] = left;
+    return ((key ^ key >> all->shift) & all->mask) == all->salt;
 }
 
-/* Returns a blank testimony for each thread, and then one of the state before the updates. */
-testimony *witnesses_call(const instance *under_test, const point *at);
+static inline uint64_t witness_in_block(const witnesses *all, uint64_t block)
+{
+    return block << all->shift | ((block ^ all->salt) & all->mask);
+}
 
-/* Frees the testimonies. Returns false after noting a fault. */
-bool witnesses_agree(instance *under_test, const point *at, testimony *all);
+/* The least witness from `key` on. */
+static inline uint64_t witness_from(const witnesses *all, uint64_t key)
+{
+    uint64_t own = witness_in_block(all, key >> all->shift);
+    return own >= key ? own : witness_in_block(all, (key >> all->shift) + 1);
+}
+
+/* A witness as it was before an operation. */
+typedef struct sighting {
+    _Atomic uint64_t *word; /* NULL past the last block */
+    uint64_t seen;
+} sighting;
+
+/* Before and after a read. The second gives the key's state throughout the read, or UNKNOWN. */
+sighting witness_watch(const witnesses *all, uint64_t key);
+presence witness_throughout(sighting before);
+
+/* Before and after an update. If no other overlapped it, the second records `left`, and gives true
+ * and the state that the update found. */
+sighting witness_begin_update(const witnesses *all, uint64_t key);
+bool witness_end_update(sighting before, presence left, presence *found);
+
+static inline bool contradicts(presence known, bool said_present)
+{
+    return known == (said_present ? ABSENT : PRESENT);
+}
 
 #endif

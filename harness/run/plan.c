@@ -1,6 +1,5 @@
 #include "plan.h"
 
-#include "common/errors.h"
 #include "common/parse.h"
 
 #include <errno.h>
@@ -9,126 +8,18 @@
 
 enum { MAX_LINE_BYTES = 65536 };
 
-/* One instance serves every trial with the same label. */
-static instance *instance_called(plan *trials, const char *label, const flag *flags)
+/* Lines */
+
+static const char *field_of(const flag *option)
 {
-    structure_options defaults = {.plain_epochs = flags[OPT_PLAIN_EPOCHS].value != NULL};
-    if (flags[OPT_CLOCK].value)
-        defaults.clock = parse_clock(flags[OPT_CLOCK].value);
-    variant chosen = parse_variant(label, defaults);
-    for (size_t i = 0; i < trials->instance_count; i++)
-        if (strcmp(trials->instances[i]->variant.label, chosen.label) == 0)
-            return trials->instances[i];
-
-    instance *fresh = allocate(1, sizeof *fresh);
-    fresh->variant = chosen;
-    trials->instances =
-        reallocate(trials->instances, trials->instance_count + 1, sizeof(instance *));
-    return trials->instances[trials->instance_count++] = fresh;
+    return option->name + strlen("--");
 }
-
-static void add_trial(plan *trials, planned_trial trial)
-{
-    if (trials->count == MAX_TRIALS)
-        usage_error("too many trials; the most is %d", MAX_TRIALS);
-    require_support(&trial.point, trial.instance->variant.type);
-    if ((trials->count & (trials->count - 1)) == 0)
-        trials->trials = reallocate(trials->trials, 2 * trials->count, sizeof trial);
-    trials->trials[trials->count++] = trial;
-}
-
-/* Sweeps */
-
-static text_list distinct_values(const flag *given)
-{
-    text_list list = parse_list(given->name, given->value);
-    for (size_t i = 0; i < list.count; i++)
-        for (size_t j = 0; j < i; j++)
-            if (strcmp(list.items[i], list.items[j]) == 0)
-                usage_error("%s lists %s twice", given->name, list.items[i]);
-    return list;
-}
-
-/* Returns every combination of the lists' values. */
-static point *expand_lists(const flag *flags, size_t *count)
-{
-    text_list lists[SWEPT_OPTIONS] = {{0}};
-    *count = 1;
-    for (run_option option = 0; option < SWEPT_OPTIONS; option++) {
-        if (!flags[option].value)
-            continue;
-        lists[option] = distinct_values(&flags[option]);
-        *count *= lists[option].count;
-        if (*count > MAX_TRIALS)
-            usage_error("the lists make too many trials; the most is %d", MAX_TRIALS);
-    }
-    point *points = allocate(*count, sizeof *points);
-    flag single[LINE_OPTIONS];
-    memcpy(single, flags, sizeof single);
-    for (size_t i = 0; i < *count; i++) {
-        size_t digits = i;
-        for (size_t option = SWEPT_OPTIONS; option-- > 0;) {
-            if (lists[option].count == 0)
-                continue;
-            single[option].value = lists[option].items[digits % lists[option].count];
-            digits /= lists[option].count;
-        }
-        points[i] = parse_point(single);
-    }
-    for (run_option option = 0; option < SWEPT_OPTIONS; option++)
-        text_list_free(&lists[option]);
-    return points;
-}
-
-/* Rotating the order keeps the machine's drift from favouring one structure. */
-static void add_rounds(plan *trials, const point *at, unsigned rounds)
-{
-    for (unsigned round = 0; round < rounds; round++) {
-        for (size_t turn = 0; turn < trials->instance_count; turn++) {
-            instance *next = trials->instances[(round + turn) % trials->instance_count];
-            add_trial(trials, (planned_trial){.instance = next, .point = *at, .number = round});
-        }
-    }
-}
-
-static void add_sweep(plan *trials, const flag *flags)
-{
-    if (!flags[OPT_STRUCTURE].value)
-        usage_error("run needs --structure; `vcas-bench list` shows the names");
-    text_list labels = parse_list("--structure", flags[OPT_STRUCTURE].value);
-    for (size_t i = 0; i < labels.count; i++) {
-        const instance *named = instance_called(trials, labels.items[i], flags);
-        if (trials->instance_count != i + 1)
-            usage_error("--structure lists %s twice", named->variant.label);
-    }
-    text_list_free(&labels);
-
-    unsigned rounds = parse_count("--trials", flag_or(&flags[OPT_TRIALS], "5"), 1, MAX_TRIALS);
-    size_t count;
-    point *points = expand_lists(flags, &count);
-    /* Points with one key range run together, since they share a prefill. */
-    bool *added = allocate(count, sizeof *added);
-    for (size_t first = 0; first < count; first++) {
-        if (added[first])
-            continue;
-        for (size_t i = first; i < count; i++) {
-            if (points[i].key_range == points[first].key_range) {
-                add_rounds(trials, &points[i], rounds);
-                added[i] = true;
-            }
-        }
-    }
-    free(added);
-    free(points);
-}
-
-/* Files */
 
 static run_option option_for_field(const char *field, const flag *flags)
 {
     const char *names[LINE_OPTIONS + 1] = {NULL};
     for (run_option option = 0; option < LINE_OPTIONS; option++)
-        names[option] = flags[option].name + strlen("--");
+        names[option] = field_of(&flags[option]);
     return parse_choice("the field", field, names);
 }
 
@@ -148,47 +39,225 @@ static char *field_text(const char *field, const json_t *value, bool is_switch)
     usage_error("the field %s must be one number or string", field);
 }
 
-static void add_line(plan *trials, const char *line, const flag *flags)
-{
-    json_error_t error;
-    json_t *object = json_loads(line, JSON_REJECT_DUPLICATES, &error);
-    if (!json_is_object(object))
-        usage_error("expected a JSON object: %s", object ? "this is an array" : error.text);
-
-    planned_trial trial = {0};
+/* The flags, with a line's fields in place of their values. */
+typedef struct line_flags {
     flag single[LINE_OPTIONS];
-    char *texts[LINE_OPTIONS] = {NULL};
-    memcpy(single, flags, sizeof single);
+    char *texts[LINE_OPTIONS];
+} line_flags;
+
+static line_flags read_line(json_t *line, const flag *flags)
+{
+    line_flags read = {.texts = {NULL}};
+    memcpy(read.single, flags, sizeof read.single);
     const char *field;
     json_t *value;
-    json_object_foreach(object, field, value)
+    json_object_foreach(line, field, value)
     {
-        if (json_is_null(value))
+        if (json_is_null(value) || strcmp(field, "tag") == 0 || strcmp(field, "trial") == 0)
             continue;
-        if (strcmp(field, "tag") == 0) {
-            trial.tag = json_incref(value);
-        } else if (strcmp(field, "trial") == 0) {
-            char *text = field_text(field, value, false);
-            trial.number = parse_count(field, text, 0, INT32_MAX);
-            free(text);
-        } else {
-            run_option option = option_for_field(field, flags);
-            free(texts[option]);
-            single[option].value = texts[option] =
-                field_text(field, value, !flags[option].argument);
-        }
+        run_option option = option_for_field(field, flags);
+        free(read.texts[option]);
+        read.single[option].value = read.texts[option] =
+            field_text(field, value, !flags[option].argument);
     }
-    if (!single[OPT_STRUCTURE].value)
-        usage_error("the field structure is missing");
-    trial.instance = instance_called(trials, single[OPT_STRUCTURE].value, flags);
-    trial.point = parse_point(single);
-    add_trial(trials, trial);
-    for (run_option option = 0; option < LINE_OPTIONS; option++)
-        free(texts[option]);
-    json_decref(object);
+    return read;
 }
 
-static void add_file(plan *trials, const char *path, const flag *flags)
+static void line_flags_free(line_flags *read)
+{
+    for (run_option option = 0; option < LINE_OPTIONS; option++)
+        free(read->texts[option]);
+}
+
+point point_of_line(json_t *line, const flag *flags)
+{
+    line_flags read = read_line(line, flags);
+    point at = parse_point(read.single);
+    line_flags_free(&read);
+    return at;
+}
+
+/* Trials */
+
+variant variant_called(const char *label, const flag *flags)
+{
+    structure_options defaults = {.plain_epochs = flags[OPT_PLAIN_EPOCHS].value != NULL};
+    if (flags[OPT_CLOCK].value)
+        defaults.clock = parse_clock(flags[OPT_CLOCK].value);
+    return parse_variant(label, defaults);
+}
+
+static bool in_one_heat(const trial *one, const trial *other)
+{
+    const point *a = &one->point, *b = &other->point;
+    return a->sliced && b->sliced && one->number == other->number && a->seed == b->seed &&
+           a->seconds == b->seconds && a->warmup == b->warmup && a->latency == b->latency &&
+           a->sample_interval == b->sample_interval && strcmp(a->description, b->description) == 0;
+}
+
+size_t heat_size(const plan *all, size_t first)
+{
+    size_t size = 1;
+    while (can_be_sliced(&all->trials[first].point) && first + size < all->count &&
+           in_one_heat(&all->trials[first], &all->trials[first + size]))
+        size++;
+    return size;
+}
+
+/* One instance serves every trial with the same label, but for those of one heat. */
+static instance *instance_for(plan *all, const trial *next, variant chosen)
+{
+    size_t together = 0, taken = 0;
+    for (; together < all->count && in_one_heat(next, &all->trials[all->count - 1 - together]);
+         together++)
+        taken +=
+            !strcmp(all->trials[all->count - 1 - together].instance->variant.label, chosen.label);
+    if (together == MAX_HEAT)
+        usage_error("at most %d structures can be sliced together", MAX_HEAT);
+    for (size_t i = 0; i < all->instance_count; i++)
+        if (strcmp(all->instances[i]->variant.label, chosen.label) == 0 && taken-- == 0)
+            return all->instances[i];
+
+    instance *fresh = allocate(1, sizeof *fresh);
+    fresh->variant = chosen;
+    all->instances = reallocate(all->instances, all->instance_count + 1, sizeof(instance *));
+    return all->instances[all->instance_count++] = fresh;
+}
+
+static void add_trial(plan *all, trial next, variant chosen, json_t *tag)
+{
+    if (all->count == MAX_TRIALS)
+        usage_error("too many trials; the most is %d", MAX_TRIALS);
+    require_support(&next.point, chosen.type);
+    next.instance = instance_for(all, &next, chosen);
+    if ((all->count & (all->count - 1)) == 0)
+        all->trials = reallocate(all->trials, 2 * all->count, sizeof next);
+    all->trials[all->count++] = next;
+    json_array_append(all->tags, tag ? tag : json_null());
+}
+
+static void mark_last_trials(plan *all)
+{
+    for (size_t i = 0; i < all->instance_count; i++) {
+        const point *next = NULL;
+        for (trial *each = all->trials + all->count; each-- > all->trials;) {
+            if (each->instance != all->instances[i])
+                continue;
+            each->is_last = !next || !shares_prefill(&each->point, next);
+            next = &each->point;
+        }
+    }
+}
+
+/* Sweeps */
+
+static text_list distinct_values(const flag *given)
+{
+    text_list list = parse_list(given->name, given->value);
+    for (size_t i = 0; i < list.count; i++)
+        for (size_t j = 0; j < i; j++)
+            if (strcmp(list.items[i], list.items[j]) == 0)
+                usage_error("%s lists %s twice", given->name, list.items[i]);
+    return list;
+}
+
+/* Each line once for each of the flag's values. Takes over `lines`. */
+static json_t *multiply(json_t *lines, const flag *given)
+{
+    text_list values = distinct_values(given);
+    if (json_array_size(lines) * values.count > MAX_TRIALS)
+        usage_error("the lists make too many trials; the most is %d", MAX_TRIALS);
+    json_t *product = json_array();
+    for (size_t i = 0; i < json_array_size(lines) * values.count; i++) {
+        json_t *line = json_copy(json_array_get(lines, i / values.count));
+        set_member(line, field_of(given), text_json(values.items[i % values.count]));
+        json_array_append_new(product, line);
+    }
+    text_list_free(&values);
+    json_decref(lines);
+    return product;
+}
+
+json_t *sweep_lines(const flag *flags)
+{
+    json_t *lines = json_pack("[{}]"), *grouped = json_array();
+    for (run_option option = 0; option < SWEPT_OPTIONS; option++)
+        if (flags[option].value)
+            lines = multiply(lines, &flags[option]);
+
+    size_t count = json_array_size(lines);
+    uint64_t *key_ranges = allocate(count, sizeof *key_ranges); /* 0 once the line is taken */
+    for (size_t i = 0; i < count; i++)
+        key_ranges[i] = point_of_line(json_array_get(lines, i), flags).key_range;
+    for (size_t first = 0; first < count; first++) {
+        for (size_t i = first, wanted = key_ranges[first]; wanted && i < count; i++) {
+            if (key_ranges[i] == wanted) {
+                json_array_append(grouped, json_array_get(lines, i));
+                key_ranges[i] = 0;
+            }
+        }
+    }
+    free(key_ranges);
+    json_decref(lines);
+    return grouped;
+}
+
+static void add_sweep(plan *all, const flag *flags)
+{
+    if (!flags[OPT_STRUCTURE].value)
+        usage_error("run needs --structure; `vcas-bench list` shows the names");
+    text_list labels = parse_list("--structure", flags[OPT_STRUCTURE].value);
+    variant *chosen = allocate(labels.count, sizeof *chosen);
+    for (size_t i = 0; i < labels.count; i++) {
+        chosen[i] = variant_called(labels.items[i], flags);
+        for (size_t j = 0; j < i; j++)
+            if (strcmp(chosen[i].label, chosen[j].label) == 0)
+                usage_error("--structure lists %s twice", chosen[i].label);
+    }
+
+    unsigned rounds = parse_count("--trials", flag_or(&flags[OPT_TRIALS], "5"), 1, MAX_TRIALS);
+    json_t *lines = sweep_lines(flags);
+    for (size_t i = 0; i < json_array_size(lines); i++) {
+        trial next = {.point = point_of_line(json_array_get(lines, i), flags)};
+        for (; next.number < rounds; next.number++) {
+            /* Rotating the order keeps the machine's drift from favouring one structure. */
+            for (size_t turn = 0; turn < labels.count; turn++)
+                add_trial(all, next, chosen[(next.number + turn) % labels.count], NULL);
+            if (next.point.sliced)
+                next.point.seed = next_seed(next.point.seed);
+        }
+    }
+    json_decref(lines);
+    free(chosen);
+    text_list_free(&labels);
+}
+
+/* Files */
+
+static void add_line(plan *all, const char *text, const flag *flags)
+{
+    json_error_t error;
+    json_t *line = json_loads(text, JSON_REJECT_DUPLICATES, &error);
+    if (!json_is_object(line))
+        usage_error("expected a JSON object: %s", line ? "this is an array" : error.text);
+
+    line_flags read = read_line(line, flags);
+    if (!read.single[OPT_STRUCTURE].value)
+        usage_error("the field structure is missing");
+    variant chosen = variant_called(read.single[OPT_STRUCTURE].value, flags);
+    trial next = {.point = parse_point(read.single)};
+    const json_t *number = json_object_get(line, "trial");
+    if (number && !json_is_null(number)) {
+        char *digits = field_text("trial", number, false);
+        next.number = parse_count("trial", digits, 0, INT32_MAX);
+        free(digits);
+    }
+    add_trial(all, next, chosen, json_object_get(line, "tag"));
+    line_flags_free(&read);
+    json_decref(line);
+}
+
+static void add_file(plan *all, const char *path, const flag *flags)
 {
     if (flags[OPT_TRIALS].value)
         usage_error("--trials does not go with --plan, where each line is one trial");
@@ -202,12 +271,12 @@ static void add_file(plan *trials, const char *path, const flag *flags)
         if (!strchr(line, '\n') && !feof(file))
             usage_error("the line is not text, or is longer than %d bytes", MAX_LINE_BYTES - 2);
         if (line[strspn(line, " \t\r\n")] != '\0')
-            add_line(trials, line, flags);
+            add_line(all, line, flags);
         set_error_place(NULL);
     }
     if (ferror(file))
         usage_error("--plan %s cannot be read: %s", path, strerror(errno));
-    if (trials->count == 0)
+    if (all->count == 0)
         usage_error("--plan %s has no trials", path);
     if (file != stdin)
         fclose(file);
@@ -215,20 +284,20 @@ static void add_file(plan *trials, const char *path, const flag *flags)
 
 plan make_plan(const flag *flags)
 {
-    plan trials = {0};
+    plan all = {.tags = json_array()};
     if (flags[OPT_PLAN].value)
-        add_file(&trials, flags[OPT_PLAN].value, flags);
+        add_file(&all, flags[OPT_PLAN].value, flags);
     else
-        add_sweep(&trials, flags);
-    return trials;
+        add_sweep(&all, flags);
+    mark_last_trials(&all);
+    return all;
 }
 
-void plan_free(plan *trials)
+void plan_free(plan *all)
 {
-    for (size_t i = 0; i < trials->count; i++)
-        json_decref(trials->trials[i].tag);
-    for (size_t i = 0; i < trials->instance_count; i++)
-        free(trials->instances[i]);
-    free(trials->trials);
-    free(trials->instances);
+    for (size_t i = 0; i < all->instance_count; i++)
+        free(all->instances[i]);
+    json_decref(all->tags);
+    free(all->trials);
+    free(all->instances);
 }

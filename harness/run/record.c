@@ -1,20 +1,20 @@
 #include "record.h"
 
-#include "machine/memory.h"
-#include "machine/resources.h"
-#include "platform/simd.h"
+#include "machine/conditions.h"
 
 #include <math.h>
 
 enum { RECORD_FORMAT = 1 };
 
-static void add_point(json_t *record, const planned_trial *trial, const outcome *result)
+const char *const metric_fields[METRICS] = {"ops_per_sec", "updates_per_sec", "queries_per_sec"};
+
+json_t *point_json(const point *at, const variant *chosen)
 {
-    const point *at = &trial->point;
-    const variant *chosen = &trial->instance->variant;
+    json_t *record = json_object();
+    set_member(record, "format", count_json(RECORD_FORMAT));
     set_member(record, "structure", text_json(chosen->label));
     set_member(record, "keys", count_json(at->keys));
-    set_member(record, "key_range", count_json(result->key_range));
+    set_member(record, "key_range", count_json(at->key_range));
     set_member(record, "mix", text_json(at->mix_name));
     set_member(record, "dist", text_json(at->dist_name));
     set_member(record, "update", text_json(at->put ? "put" : "insert"));
@@ -24,10 +24,13 @@ static void add_point(json_t *record, const planned_trial *trial, const outcome 
     set_member(record, "update_threads", count_json(at->update_threads));
     set_member(record, "query_threads", count_json(at->query_threads));
     set_member(record, "hold_snapshots", count_json(at->hold_snapshots));
-    set_member(record, "trial", count_json(trial->number));
     set_member(record, "seed", count_json(at->seed));
-    if (trial->tag)
-        set_member(record, "tag", json_incref(trial->tag));
+    return record;
+}
+
+static json_t *share_json(double share)
+{
+    return json_real(round(share * 1e4) / 1e4);
 }
 
 static void add_results(json_t *record, const outcome *result)
@@ -40,34 +43,32 @@ static void add_results(json_t *record, const outcome *result)
     set_member(record, "updates_per_sec", json_real(per_second(run, updates_of(run))));
     set_member(record, "finds_per_sec", json_real(per_second(run, run->ops[OP_FIND])));
     set_member(record, "queries_per_sec", json_real(per_second(run, run->ops[OP_QUERY])));
-    set_member(record, "keys_per_query", json_real(per_query(run, run->keys_returned)));
-    set_member(record, "nodes_per_query", json_real(per_query(run, run->nodes_visited)));
+    set_member(record, "keys_per_query", json_real(run->keys_per_query));
+    set_member(record, "nodes_per_query", json_real(run->nodes_per_query));
+    set_member(record, "least_thread_share", share_json(run->least_share));
+    set_member(record, "greatest_thread_share", share_json(run->greatest_share));
+    set_member(record, "disturbance", share_json(run->disturbance));
+    set_member(record, "repeats", count_json(result->repeats));
     set_member(record, "size_before", count_json(result->size_before));
     set_member(record, "size_after", count_json(result->size_after));
     set_member(record, "live_bytes_before", count_json(result->live_bytes_before));
     set_member(record, "live_bytes", count_json(run->stats.live_bytes));
     set_member(record, "reserved_bytes", count_json(run->stats.reserved_bytes));
+    set_member(record, "invariants_checked", json_boolean(result->invariants_checked));
     set_member(record, "valid", json_boolean(!result->error));
     set_member(record, "error", text_json(result->error));
 }
 
-static void add_conditions(json_t *record, const bench *setup, const planned_trial *trial,
+static void add_conditions(json_t *record, const bench *setup, const trial *done,
                            const measurement *run)
 {
     json_t *cpus = json_array();
     for (unsigned i = 0; i < run->threads; i++)
         json_array_append_new(cpus, json_integer(run->cpus[i]));
-    resources found = read_resources("");
     set_member(record, "cpus", cpus);
-    set_member(record, "pin", text_json(pin_names[setup->places.policy]));
-    set_member(record, "oversubscribed",
-               json_boolean(is_oversubscribed(&setup->places, trial->point.threads)));
+    add_machine_conditions(record, &setup->places, done->point.threads);
     set_member(record, "clock", text_json(clock_label(run->stats.clock)));
-    set_member(record, "plain_epochs", json_boolean(trial->instance->variant.options.plain_epochs));
-    set_member(record, "allocator", text_json(allocator_name()));
-    set_member(record, "memory_policy", text_json(memory_policy_name()));
-    set_member(record, "simd", text_json(simd_name()));
-    set_member(record, "thp", text_json(found.thp));
+    set_member(record, "plain_epochs", json_boolean(done->instance->variant.options.plain_epochs));
 }
 
 static json_t *latency_json(const measurement *run)
@@ -96,20 +97,27 @@ static json_t *samples_json(const measurement *run)
     return samples;
 }
 
-void print_record(const bench *setup, const planned_trial *trial, const outcome *result)
+void print_record(const bench *setup, const trial *done, json_t *tag, const outcome *result)
 {
-    json_t *record = json_object();
-    set_member(record, "format", count_json(RECORD_FORMAT));
-    add_point(record, trial, result);
+    point reached = done->point;
+    reached.key_range = result->key_range;
+    json_t *record = point_json(&reached, &done->instance->variant);
+    set_member(record, "trial", count_json(done->number));
+    if (!json_is_null(tag))
+        set_member(record, "tag", json_incref(tag));
+    if (done->point.sliced) {
+        set_member(record, "sliced", json_true());
+        set_member(record, "slices", count_json(result->slices));
+    }
     add_results(record, result);
-    add_conditions(record, setup, trial, &result->measured);
-    if (trial->point.hold_snapshots) {
+    add_conditions(record, setup, done, &result->measured);
+    if (done->point.hold_snapshots) {
         set_member(record, "live_bytes_released", count_json(result->live_bytes_released));
         set_member(record, "snapshot_scan_seconds", json_real(result->snapshot_scan_seconds));
     }
-    if (trial->point.latency)
+    if (done->point.latency)
         set_member(record, "latency", latency_json(&result->measured));
-    if (trial->point.sample_interval > 0)
+    if (done->point.sample_interval > 0)
         set_member(record, "memory_samples", samples_json(&result->measured));
     print_json(record);
 }

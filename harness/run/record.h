@@ -1,9 +1,15 @@
-/* A trial as one line of JSON. docs/driver.md describes the fields, which scripts rely on. */
+/* A trial as one line of JSON. docs/driver.md describes the fields. */
 #ifndef HARNESS_RECORD_H
 #define HARNESS_RECORD_H
 
+#include "json.h"
 #include "timing/heat.h"
 
-void print_record(const bench *setup, const planned_trial *trial, const outcome *result);
+extern const char *const metric_fields[METRICS];
+
+/* A new record, with its format, its structure and its point. */
+json_t *point_json(const point *at, const variant *chosen);
+
+void print_record(const bench *setup, const trial *done, json_t *tag, const outcome *result);
 
 #endif

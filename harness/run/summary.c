@@ -1,13 +1,18 @@
 #include "summary.h"
 
 #include "common/errors.h"
-#include "ratio.h"
 
 #include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-typedef enum figure { OPS, UPDATES, QUERIES, KEYS_PER_QUERY, LIVE_BYTES, FIGURES } figure;
+/* The columns are the metrics, and then these. */
+enum { KEYS_PER_QUERY = METRICS, LIVE_BYTES, FIGURES };
+
+const char *const metric_headings[FIGURES] = {"ops/s", "updates/s", "queries/s", "keys/query",
+                                              "live bytes"};
 
 typedef struct valid_trial {
     unsigned number;
@@ -31,57 +36,74 @@ static summary_row *row_of(summary *block, const instance *under_test)
     return &block->rows[block->count++];
 }
 
-void summary_add(summary *block, const planned_trial *trial, const outcome *result)
+void summary_add(summary *block, const trial *done, const outcome *result)
 {
     const measurement *run = &result->measured;
-    summary_row *row = row_of(block, trial->instance);
-    block->point = &trial->point;
+    summary_row *row = row_of(block, done->instance);
+    block->point = &done->point;
     if (result->error) {
         row->invalid++;
         return;
     }
     row->trials = reallocate(row->trials, row->valid + 1, sizeof *row->trials);
     row->trials[row->valid++] = (valid_trial){
-        .number = trial->number,
-        .figures[OPS] = per_second(run, operations_of(run)),
-        .figures[UPDATES] = per_second(run, updates_of(run)),
-        .figures[QUERIES] = per_second(run, run->ops[OP_QUERY]),
-        .figures[KEYS_PER_QUERY] = per_query(run, run->keys_returned),
+        .number = done->number,
+        .figures[METRIC_OPS] = per_second(run, operations_of(run)),
+        .figures[METRIC_UPDATES] = per_second(run, updates_of(run)),
+        .figures[METRIC_QUERIES] = per_second(run, run->ops[OP_QUERY]),
+        .figures[KEYS_PER_QUERY] = run->keys_per_query,
         .figures[LIVE_BYTES] = (double)run->stats.live_bytes,
     };
     for (op_kind kind = 0; kind < OP_KINDS; kind++)
         histogram_merge(&row->latencies[kind], &run->latencies[kind]);
 }
 
-static void print_mean(const summary_row *row, figure column)
+void print_quantity(double quantity)
 {
     static const char *const prefixes[] = {"", "K", "M", "G", "T"};
+    size_t prefix = 0;
+    while (quantity >= 999.95 && prefix + 1 < sizeof prefixes / sizeof *prefixes) {
+        quantity /= 1000;
+        prefix++;
+    }
+    printf("  %*.4g%s", prefix ? 9 : 10, quantity, prefixes[prefix]);
+}
+
+void print_ratio(ratio found)
+{
+    char text[96] = "-";
+    if (isfinite(found.value) && isfinite(found.high))
+        snprintf(text, sizeof text, "%.3f [%.3f, %.3f]", found.value, found.low, found.high);
+    else if (isfinite(found.value))
+        snprintf(text, sizeof text, "%.3f", found.value);
+    printf("  %-24s", text);
+}
+
+static void print_mean(const summary_row *row, unsigned column)
+{
     double mean = 0;
     for (size_t i = 0; i < row->valid; i++)
         mean += row->trials[i].figures[column] / (double)row->valid;
-    size_t prefix = 0;
-    while (mean >= 999.95 && prefix + 1 < sizeof prefixes / sizeof *prefixes) {
-        mean /= 1000;
-        prefix++;
-    }
-    printf("  %*.4g%s", prefix ? 9 : 10, mean, prefixes[prefix]);
+    print_quantity(mean);
 }
 
-static void print_ratio(const summary_row *row, const summary_row *first, figure column)
+/* The rate comes from the same estimate as the ratio, so that the rates divide to it. */
+static void print_compared(const summary_row *row, const summary_row *first, metric column)
 {
-    paired_ratio ratio = {0};
+    pairs samples = {0};
     for (size_t i = 0; i < row->valid; i++)
         for (size_t j = 0; j < first->valid; j++)
             if (row->trials[i].number == first->trials[j].number)
-                ratio_add(&ratio, row->trials[i].figures[column], first->trials[j].figures[column]);
-    double estimate = ratio_estimate(&ratio);
-    char text[64] = "-";
-    if (ratio.pairs > 1 && row != first)
-        snprintf(text, sizeof text, "%.3f [%.3f, %.3f]", estimate, estimate / ratio_margin(&ratio),
-                 estimate * ratio_margin(&ratio));
-    else if (ratio.pairs > 0)
-        snprintf(text, sizeof text, "%.3f", estimate);
-    printf("  %-24s", text);
+                pairs_add(&samples, row->trials[i].figures[column],
+                          first->trials[j].figures[column]);
+    ratio found = samples.count ? ratio_of(&samples) : (ratio){.value = NAN};
+    if (samples.count)
+        print_quantity(found.above);
+    else
+        print_mean(row, column);
+    found.high = row == first ? INFINITY : found.high;
+    print_ratio(found);
+    pairs_free(&samples);
 }
 
 static void print_latencies(const summary_row *row)
@@ -95,28 +117,24 @@ static void print_latencies(const summary_row *row)
     }
 }
 
-/* Dedicated threads are compared kind by kind, since their sum means little. */
-static bool is_compared(const summary *block, figure column)
+static bool has_ratio(const summary *block, unsigned column)
 {
-    const point *at = block->point;
-    return block->count > 1 &&
-           ((column == OPS && !is_dedicated(at)) || (column == UPDATES && at->update_threads > 0) ||
-            (column == QUERIES && at->query_threads > 0));
+    return block->count > 1 && column < METRICS && is_compared(block->point, column);
 }
 
-static bool is_shown(const summary *block, figure column)
+static bool is_shown(const summary *block, unsigned column)
 {
-    return has_queries(block->point) || (column != QUERIES && column != KEYS_PER_QUERY);
+    return has_queries(block->point) || (column != METRIC_QUERIES && column != KEYS_PER_QUERY);
 }
 
 static void print_row(const summary *block, const summary_row *row, int name_width)
 {
     printf("%-*s  %6zu", name_width, row->instance->variant.label, row->valid);
-    for (figure column = 0; column < FIGURES && row->valid; column++) {
-        if (is_shown(block, column))
+    for (unsigned column = 0; column < FIGURES && row->valid; column++) {
+        if (has_ratio(block, column))
+            print_compared(row, &block->rows[0], column);
+        else if (is_shown(block, column))
             print_mean(row, column);
-        if (is_compared(block, column))
-            print_ratio(row, &block->rows[0], column);
     }
     if (row->invalid)
         printf("  %zu INVALID", row->invalid);
@@ -126,8 +144,6 @@ static void print_row(const summary *block, const summary_row *row, int name_wid
 
 void summary_print(summary *block, bool oversubscribed)
 {
-    static const char *const headings[FIGURES] = {"ops/s", "updates/s", "queries/s", "keys/query",
-                                                  "live bytes"};
     int name_width = (int)strlen("structure");
     for (size_t i = 0; i < block->count; i++)
         if (name_width < (int)strlen(block->rows[i].instance->variant.label))
@@ -135,10 +151,10 @@ void summary_print(summary *block, bool oversubscribed)
 
     printf("%s%s\n", block->point->description, oversubscribed ? " (oversubscribed)" : "");
     printf("%-*s  trials", name_width, "structure");
-    for (figure column = 0; column < FIGURES; column++) {
+    for (unsigned column = 0; column < FIGURES; column++) {
         if (is_shown(block, column))
-            printf("  %10s", headings[column]);
-        if (is_compared(block, column))
+            printf("  %10s", metric_headings[column]);
+        if (has_ratio(block, column))
             printf("  %-24s", "ratio [95% interval]");
     }
     putchar('\n');

@@ -2,6 +2,7 @@
 #ifndef HARNESS_SUMMARY_H
 #define HARNESS_SUMMARY_H
 
+#include "statistics/ratio.h"
 #include "timing/heat.h"
 
 /* Starts zeroed. */
@@ -12,9 +13,14 @@ typedef struct summary {
 } summary;
 
 /* All the trials added since the last print must be of one point. */
-void summary_add(summary *block, const planned_trial *trial, const outcome *result);
+void summary_add(summary *block, const trial *done, const outcome *result);
 
 /* Prints the block, and empties it. */
 void summary_print(summary *block, bool oversubscribed);
+
+/* Cells, which a comparison's table has too. */
+extern const char *const metric_headings[];
+void print_quantity(double quantity);
+void print_ratio(ratio found);
 
 #endif

@@ -1,32 +1,32 @@
 #include "burst.h"
 
-#include "common/errors.h"
 #include "common/stopwatch.h"
 #include "common/watchdog.h"
-#include "instance/team.h"
 #include "machine/resources.h"
-#include "worker.h"
 
-#include <sched.h>
+#include <math.h>
 #include <stdlib.h>
 
 /* Waking this often takes a thousandth of a CPU, and even gigabytes a second cannot get far. */
-static const double guard_period = 0.025;
+static const double guard_period = 0.025, shortest_sleep = 0.0002;
 
-typedef struct memory_guard {
-    const instance *under_test;
-    size_t live_ceiling;
+typedef struct burst {
+    schedule times;
+    team *workers;
+    bool oversubscribed;
+    pause_watch pauses;
     uint64_t resident_ceiling;
-} memory_guard;
+    double next_guard;
+} burst;
 
 /* Live bytes decide, since allocators keep the pages of earlier trials. The resident size is the
  * backstop, and spares a structure the question while the answer cannot matter. */
-static bool memory_is_short(const memory_guard *guard)
+static bool memory_is_short(const burst *run, const lane *one)
 {
     uint64_t resident = resident_bytes();
-    return resident > guard->resident_ceiling ||
-           ((resident == 0 || resident > guard->live_ceiling) &&
-            instance_stats(guard->under_test).live_bytes > guard->live_ceiling);
+    return resident > run->resident_ceiling ||
+           ((resident == 0 || resident > one->ceiling) &&
+            instance_stats(one->under_test).live_bytes > one->ceiling);
 }
 
 static void add_sample(measurement *result, double seconds, size_t live_bytes)
@@ -37,129 +37,134 @@ static void add_sample(measurement *result, double seconds, size_t live_bytes)
     result->samples[result->sample_count++] = (memory_sample){seconds, live_bytes};
 }
 
-/* Sleeps through a burst that began at `start`, and returns why it should end. */
-static stop_reason supervise(team *workers, const memory_guard *guard, double start, double seconds,
-                             double sample_interval, measurement *result)
+static bool gives_up(const burst *run)
 {
-    double end = start + seconds, next_sample = sample_interval > 0 ? start + sample_interval : end;
-    for (double now = start;;) {
-        if (team_wait(workers, fmin(fmin(end, next_sample), now + guard_period)))
-            return STOPPED_KEYS;
-        now = now_seconds();
-        if (now >= end)
-            return STOPPED_TIME;
-        if (now >= next_sample) {
-            add_sample(result, now - start, instance_stats(guard->under_test).live_bytes);
-            next_sample = fmax(next_sample + sample_interval, now);
-        }
-        if (memory_is_short(guard))
-            return STOPPED_MEMORY;
-    }
+    return run->times.yields_to_pause && was_paused(&run->pauses);
 }
 
-static void time_workers(const bench *setup, workload *shared, double seconds, size_t ceiling,
-                         double sample_interval, measurement *result)
+/* Returns true if the workers ended first, having run out of keys. */
+static bool sleep_until(burst *run, double deadline)
 {
-    unsigned threads = shared->point->threads;
-    team *workers = team_start(shared->under_test, &setup->places, threads, worker_run, shared);
-    while (shared->ready < threads)
-        sched_yield();
-    uint64_t a_little_more = resident_bytes() + setup->memory_limit / 256;
-    memory_guard guard = {shared->under_test, ceiling,
-                          a_little_more > setup->memory_limit ? a_little_more
-                                                              : setup->memory_limit};
-    watchdog_allow(seconds);
+    bool ended = team_wait(run->workers, deadline);
+    /* Oversubscribed workers can make this thread late by themselves. */
+    pause_watch_update(&run->pauses, run->oversubscribed ? 0 : now_seconds() - deadline);
+    return ended;
+}
 
+/* Sleeps through the timed part of a slice, and returns why it should end. On a busy machine that
+ * is not before some thread has got a CPU. */
+static stop_reason supervise(burst *run, const lane *one, double start, double end)
+{
+    double interval = run->times.sample_interval;
+    double next_sample = interval > 0 ? start + interval : INFINITY;
+    for (double now = start; !gives_up(run);) {
+        double wake = fmin(now < end ? end : now + shortest_sleep, now + guard_period);
+        if (sleep_until(run, fmin(wake, next_sample)))
+            return STOPPED_KEYS;
+        now = now_seconds();
+        if (now >= run->next_guard) {
+            run->next_guard = now + guard_period;
+            if (memory_is_short(run, one))
+                return STOPPED_MEMORY;
+        }
+        if (now >= end && one->work->timing_seen)
+            break;
+        if (now >= next_sample) {
+            add_sample(one->result, now - start, instance_stats(one->under_test).live_bytes);
+            next_sample = fmax(next_sample + interval, now);
+        }
+    }
+    return STOPPED_TIME;
+}
+
+static void run_slice(burst *run, const lane *one, double seconds)
+{
+    shared_work *work = one->work;
+    watchdog_suspect(one->under_test->variant.label);
+    watchdog_allow(one->lead_in + seconds);
+    team_run(run->workers, worker_enter, work);
+    work->timing_seen = false;
+    work->phase = PHASE_LEAD_IN;
+    if (one->lead_in > 0) {
+        team_start(run->workers, worker_run_slice, work);
+        sleep_until(run, now_seconds() + one->lead_in);
+    }
     double start = now_seconds();
-    shared->go = true;
-    result->stopped = supervise(workers, &guard, start, seconds, sample_interval, result);
-    shared->stop = true;
+    work->phase = PHASE_TIMED;
+    if (one->lead_in == 0)
+        team_start(run->workers, worker_run_slice, work);
+    one->result->stopped = supervise(run, one, start, start + seconds);
+    work->phase = PHASE_OVER;
     double stop = now_seconds();
-    team_join(workers);
+    team_finish(run->workers);
 
     /* Threads that ran out of keys ended before the flag was set. */
     double last = start;
-    for (unsigned i = 0; i < threads; i++)
-        last = fmax(last, shared->tallies[i].ended);
-    result->seconds = fmin(stop, last) - start;
+    for (unsigned i = 0; i < work->point->threads; i++)
+        last = fmax(last, work->reports[i].ended);
+    one->result->seconds += fmin(stop, last) - start;
 }
 
-static bool settle_accounts(instance *under_test, const workload *shared, measurement *result)
+static void take_turns(burst *run, const lane *lanes, size_t count)
 {
-    const point *at = shared->point;
-    bool sound = true;
-    ledger change = {0};
-    result->threads = at->threads;
-    for (unsigned i = 0; i < at->threads; i++) {
-        const tally *done = &shared->tallies[i];
-        for (op_kind kind = 0; kind < OP_KINDS; kind++) {
-            result->ops[kind] += done->ops[kind];
-            if (shared->latencies)
-                histogram_merge(&result->latencies[kind], &shared->latencies[i][kind]);
+    for (unsigned round = 0; round < run->times.slices; round++) {
+        for (size_t turn = 0; turn < count && !gives_up(run); turn++) {
+            const lane *one = &lanes[round % 2 ? count - 1 - turn : turn];
+            if (one->result->stopped == STOPPED_TIME)
+                run_slice(run, one, run->times.seconds / run->times.slices);
         }
-        result->keys_returned += done->keys_returned;
-        result->cpus[i] = done->cpu;
-        ledger_merge(&change, done->change);
-        if (done->error)
-            sound = instance_fault(under_test, "%s", done->error);
     }
-
-    under_test->streams_used += at->threads;
-    if (is_queue(under_test->variant.type))
-        under_test->highest_key += result->ops[OP_INSERT];
-    else if (at->dist == DIST_SORTED)
-        under_test->highest_key =
-            shared->sorted_taken < at->key_range ? shared->sorted_taken : at->key_range;
-
-    if (!shared->testimonies) {
-        ledger_merge(&under_test->expected, change);
-        return sound;
-    }
-    under_test->blind_updates += updates_of(result);
-    return witnesses_agree(under_test, at, shared->testimonies) && sound;
 }
 
-/* Inserts of distinct keys change the contents in a known way, even if they are blind. */
-static bool needs_witnesses(const instance *under_test, const point *at)
+static void note_wait(void *waits, unsigned thread)
 {
-    return (under_test->variant.type->traits & BLIND_UPDATES) &&
-           (at->dist != DIST_SORTED || at->mix[OP_DELETE] > 0);
+    ((double *)waits)[thread] = seconds_waiting_for_cpu() - ((double *)waits)[thread];
 }
 
-bool run_burst(const bench *setup, instance *under_test, const point *at, double seconds,
-               size_t ceiling, measurement *result)
+/* Oversubscribed threads wait for each other, which is no disturbance. */
+static double disturbance_of(const placement *places, unsigned threads, const double *waits,
+                             double stalled, double seconds)
 {
-    bool timed = result != NULL;
-    if (!timed)
-        result = allocate(1, sizeof *result);
+    double waited = 0;
+    for (unsigned i = 0; i < threads; i++)
+        waited += waits[i] / threads;
+    double due = fmin(1, (double)places->usable_cpus / threads);
+    return fmin(1, fmax(1 - (1 - waited / seconds) / due, stalled / seconds));
+}
+
+pause_watch run_burst(const bench *setup, const point *at, lane *lanes, size_t count,
+                      schedule times)
+{
     watchdog_allow(0);
-    workload shared = {
-        .sorted_taken = under_test->highest_key,
-        .under_test = under_test,
-        .point = at,
-        .tallies = allocate(at->threads, sizeof *shared.tallies),
-        .latencies = timed && at->latency ? allocate(at->threads, sizeof *shared.latencies) : NULL,
-        .testimonies = needs_witnesses(under_test, at) ? witnesses_call(under_test, at) : NULL,
-    };
-    if (at->dist == DIST_ZIPF) {
-        shared.hot_keys = permutation_of(at->key_range, rng_seeded(at->seed, STREAM_HOT_KEYS));
-        zipf_init(&shared.ranks, at->key_range, at->zipf_exponent);
+    burst run = {.times = times,
+                 .workers = team_create(&setup->places, at->threads),
+                 .oversubscribed = is_oversubscribed(&setup->places, at->threads)};
+    for (lane *one = lanes; one < lanes + count; one++) {
+        lane_open(one, run.workers, at);
+        if (times.sample_interval > 0)
+            add_sample(one->result, 0, instance_stats(one->under_test).live_bytes);
     }
-    double sample_interval = timed ? at->sample_interval : 0;
+    uint64_t a_little_more = resident_bytes() + setup->memory_limit / 256;
+    run.resident_ceiling =
+        a_little_more > setup->memory_limit ? a_little_more : setup->memory_limit;
 
-    structure_stats before = instance_stats(under_test);
-    if (sample_interval > 0)
-        add_sample(result, 0, before.live_bytes);
-    time_workers(setup, &shared, seconds, ceiling, sample_interval, result);
-    result->stats = instance_stats(under_test);
-    result->nodes_visited = result->stats.nodes_visited - before.nodes_visited;
-    if (sample_interval > 0)
-        add_sample(result, result->seconds, result->stats.live_bytes);
+    double *waits = allocate(at->threads, sizeof *waits), start = now_seconds();
+    run.next_guard = start + guard_period;
+    team_run(run.workers, note_wait, waits);
+    run.pauses = pause_watch_start();
+    take_turns(&run, lanes, count);
+    team_run(run.workers, note_wait, waits);
+    pause_watch_update(&run.pauses, 0);
+    double disturbance = disturbance_of(&setup->places, at->threads, waits,
+                                        run.pauses.stalled_seconds, now_seconds() - start);
+    free(waits);
 
-    bool sound = settle_accounts(under_test, &shared, result);
-    free(shared.tallies);
-    free(shared.latencies);
-    if (!timed)
-        free(result);
-    return sound;
+    for (lane *one = lanes; one < lanes + count; one++) {
+        lane_close(one, run.workers);
+        one->result->disturbance = disturbance;
+        if (times.sample_interval > 0)
+            add_sample(one->result, one->result->seconds, one->result->stats.live_bytes);
+    }
+    team_destroy(run.workers);
+    return run.pauses;
 }

@@ -2,48 +2,51 @@
 #ifndef HARNESS_WORKER_H
 #define HARNESS_WORKER_H
 
-#include "instance/instance.h"
+#include "common/errors.h"
 #include "instance/witness.h"
 #include "statistics/latency.h"
-#include "workload/permutation.h"
 #include "workload/zipf.h"
 
 #include <stdalign.h>
-#include <stdatomic.h>
 
-/* Two lines, since prefetchers fetch them in pairs. */
-enum { APART = 128 };
+/* Operations count if they end in PHASE_TIMED. */
+typedef enum phase { PHASE_LEAD_IN, PHASE_TIMED, PHASE_OVER } phase;
 
-/* What one thread did. */
-typedef struct tally {
+/* What one thread did. Only `ops` leaves out the lead-ins. */
+typedef struct thread_report {
     uint64_t ops[OP_KINDS];
-    uint64_t keys_returned;
+    uint64_t updates, queries, keys_returned;
     ledger change;
-    const char *error;
+    const char *error, *contradiction;
     int cpu;
-    double ended;
-} tally;
+    double ended; /* its latest slice */
+} thread_report;
 
-/* What the threads of a burst share. */
-typedef struct workload {
-    alignas(APART) atomic_bool stop;
-    alignas(APART) atomic_bool go;
-    atomic_uint ready;
+/* What the threads share while they work on one instance. */
+typedef struct shared_work {
+    alignas(APART) _Atomic phase phase;
+    alignas(APART) atomic_bool timing_seen;           /* by some thread, in this slice */
     alignas(APART) atomic_uint_fast64_t sorted_taken; /* keys handed out */
 
     alignas(APART) const instance *under_test;
     const point *point;
+    witnesses witnesses;
     permutation hot_keys; /* from Zipf's ranks to keys */
     zipf ranks;
 
-    /* For each thread. The last two are NULL where they are not wanted. */
-    tally *tallies;
-    histogram (*latencies)[OP_KINDS];
-    testimony *testimonies;
-} workload;
+    /* For each thread. */
+    struct worker **workers;
+    thread_report *reports;
+    histogram (*latencies)[OP_KINDS]; /* or NULL */
+} shared_work;
 
-/* A team_job: counts itself ready, waits for `go`, and works until `stop` or the last sorted key.
- */
-void worker_run(void *context, unsigned thread);
+/* Jobs for a team, with a shared_work as context. The reports are whole after the second. */
+void worker_create(void *context, unsigned thread);
+void worker_destroy(void *context, unsigned thread);
+
+/* A slice is these two. It lasts until PHASE_OVER, or until the last sorted key. Each thread leaves
+ * the instance as it ends, since a plugin's other threads may be waiting for that. */
+void worker_enter(void *context, unsigned thread);
+void worker_run_slice(void *context, unsigned thread);
 
 #endif

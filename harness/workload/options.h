@@ -22,6 +22,7 @@ typedef enum run_option {
     OPT_SECONDS,
     OPT_WARMUP,
     OPT_SEED,
+    OPT_SLICED,
     OPT_LATENCY,
     OPT_SAMPLE_MEMORY,
     /* These hold for the whole invocation. */
@@ -39,5 +40,8 @@ typedef enum run_option {
     SWEPT_OPTIONS = OPT_STRUCTURE,
     LINE_OPTIONS = OPT_TRIALS
 } run_option;
+
+/* With no values yet. A command parses into a copy. */
+extern const flag run_flags[RUN_OPTIONS];
 
 #endif

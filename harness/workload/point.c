@@ -151,7 +151,10 @@ point parse_point(const flag *flags)
     at.hold_snapshots = count_or(&flags[OPT_HOLD_SNAPSHOTS], 0, 0, MAX_HELD_SNAPSHOTS);
     at.seed = count_or(&flags[OPT_SEED], 1, 0, INT64_MAX);
     at.latency = flags[OPT_LATENCY].value != NULL;
-    at.seconds = seconds_or(&flags[OPT_SECONDS], 1, false);
+    at.sliced = flags[OPT_SLICED].value != NULL;
+    /* Many short samples beat few long ones, unless each costs a long prefill. */
+    double sample = 0.05 * fmax(1, (double)prefill_size(&at) / MOST_KEYS_TO_REFILL);
+    at.seconds = seconds_or(&flags[OPT_SECONDS], at.sliced ? sample : 1, false);
     at.warmup = seconds_or(&flags[OPT_WARMUP], at.seconds / 5, true);
     at.sample_interval = seconds_or(&flags[OPT_SAMPLE_MEMORY], 0, true);
     if (at.sample_interval > 0 && at.sample_interval < 0.001)
@@ -185,6 +188,8 @@ size_t query_capacity(const point *at, const structure *type)
     case QUERY_RANGE:
     case QUERY_SUCC:
         return at->rqsize < at->key_range ? at->rqsize : at->key_range;
+    case QUERY_FINDIF:
+        return 1;
     case QUERY_MULTISEARCH:
     case QUERY_SCAN:
         return at->rqsize;

@@ -6,10 +6,12 @@
 #include "query.h"
 
 #define MAX_KEY_RANGE (UINT64_C(1) << 48)
-enum { MAX_HELD_SNAPSHOTS = 64 };
+enum { MAX_HELD_SNAPSHOTS = 64, MOST_KEYS_TO_REFILL = 1000000 };
 
 typedef enum op_kind { OP_INSERT, OP_DELETE, OP_FIND, OP_QUERY, OP_KINDS } op_kind;
 extern const char *const op_names[OP_KINDS];
+
+typedef enum metric { METRIC_OPS, METRIC_UPDATES, METRIC_QUERIES, METRICS } metric;
 
 typedef enum distribution { DIST_UNIFORM, DIST_ZIPF, DIST_SORTED } distribution;
 
@@ -21,7 +23,7 @@ typedef struct point {
     query_kind query;
     distribution dist;
     double zipf_exponent;
-    bool put, latency;
+    bool put, latency, sliced;
     unsigned hold_snapshots;
     double seconds, warmup, sample_interval; /* the last is 0 for no samples */
 
@@ -50,6 +52,38 @@ static inline bool has_queries(const point *at)
 static inline uint64_t prefill_size(const point *at)
 {
     return at->dist == DIST_SORTED ? 0 : at->keys;
+}
+
+/* Whether trials at both can run on one instance. A sliced trial is a sample of instances, so its
+ * seed decides its prefill. */
+static inline bool shares_prefill(const point *filled, const point *at)
+{
+    return filled->dist != DIST_SORTED && at->dist != DIST_SORTED && filled->keys == at->keys &&
+           filled->key_range == at->key_range && (!at->sliced || filled->seed == at->seed);
+}
+
+static inline bool is_cheap_to_fill(const point *at)
+{
+    return prefill_size(at) <= MOST_KEYS_TO_REFILL;
+}
+
+/* These two follow one instance through time. */
+static inline bool can_be_sliced(const point *at)
+{
+    return at->hold_snapshots == 0 && at->sample_interval == 0;
+}
+
+static inline uint64_t next_seed(uint64_t seed)
+{
+    return (seed + 1) & INT64_MAX;
+}
+
+/* Dedicated threads are compared kind by kind, since their sum means little. */
+static inline bool is_compared(const point *at, metric kind)
+{
+    return kind == METRIC_OPS       ? !is_dedicated(at)
+           : kind == METRIC_UPDATES ? at->update_threads > 0
+                                    : at->query_threads > 0;
 }
 
 /* The elements that a thread needs for the argument or the result of one query. */

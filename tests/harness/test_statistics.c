@@ -1,8 +1,8 @@
 /* Latency histograms and paired ratios. */
 #include "unit.h"
 
-#include "run/ratio.h"
 #include "statistics/latency.h"
+#include "statistics/ratio.h"
 
 #include <math.h>
 
@@ -38,27 +38,27 @@ TEST(quantiles_span_merged_histograms)
 
 TEST(pairing_cancels_drift)
 {
-    paired_ratio ratio = {0};
-    for (int drift = 0; drift < 5; drift++)
-        ratio_add(&ratio, 3.0 * drift, 2.0 * drift);
-    assert_int_equal(ratio.pairs, 4);
-    assert_near(ratio_estimate(&ratio), 1.5, 1e-9);
-    assert_near(ratio_margin(&ratio), 1, 1e-9);
+    pairs samples = {0};
+    for (int drift = 1; drift < 5; drift++)
+        pairs_add(&samples, 3.0 * drift, 2.0 * drift);
+    ratio found = ratio_of(&samples);
+    assert_near(found.low, 1.5, 1e-9);
+    assert_near(found.high, 1.5, 1e-9);
+    assert_near(found.above / found.below, found.value, 1e-9);
+    assert_near(found.below, 2 * pow(24, 0.25), 1e-9);
+    pairs_free(&samples);
 }
 
-/* n logarithms of +1 and -1 in turn have a standard error of 1 / sqrt(n - 1). */
-TEST(the_interval_is_students)
+TEST(a_starved_rate_has_a_ratio_too)
 {
-    static const struct {
-        int pairs;
-        double t;
-    } cases[] = {{2, 12.706}, {6, 2.571}, {10, 2.262}, {30, 2.045}, {1000, 1.962}};
-    for (size_t c = 0; c < sizeof cases / sizeof *cases; c++) {
-        paired_ratio ratio = {0};
-        for (int i = 0; i < cases[c].pairs; i++)
-            ratio_add(&ratio, exp(i % 2 ? 1 : -1), 1);
-        assert_near(log(ratio_margin(&ratio)), cases[c].t / sqrt(cases[c].pairs - 1), 0.001);
-    }
+    pairs samples = {0};
+    for (int i = 0; i < 5; i++)
+        pairs_add(&samples, i == 4 ? 5 : 0, 100 + i);
+    ratio found = ratio_of(&samples);
+    assert_near(found.value, 1.0 / 102, 1e-9);
+    assert_true(found.low == 0 && found.high > found.value && found.high < 0.1);
+    assert_false(ratio_is_precise(&samples, 0.5));
+    pairs_free(&samples);
 }
 
 int main(void)
@@ -67,7 +67,7 @@ int main(void)
         cmocka_unit_test(a_histogram_keeps_any_value_within_two_percent),
         cmocka_unit_test(quantiles_span_merged_histograms),
         cmocka_unit_test(pairing_cancels_drift),
-        cmocka_unit_test(the_interval_is_students),
+        cmocka_unit_test(a_starved_rate_has_a_ratio_too),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -30,13 +30,15 @@ static const char *error_of(const structure *type, run_option option, const char
     flags[option].value = value;
     static instance under_test;
     under_test = (instance){.variant = {.type = type, .label = "Faulty"}};
-    planned_trial trial = {.instance = &under_test, .point = parse_point(flags)};
-    bench setup = {placement_here(PIN_SPREAD), UINT64_MAX, UINT64_C(1) << 32};
+    trial only = {.instance = &under_test, .point = parse_point(flags)};
+    bench setup = {.places = placement_here(PIN_SPREAD),
+                   .memory_limit = UINT64_MAX,
+                   .spare_memory = UINT64_C(1) << 32};
     additions = 0;
-    for (uint64_t updates = 0; updates < 1000 && !under_test.error[0];) {
-        outcome *result = run_trial(&setup, &trial);
-        updates = updates_of(&result->measured);
-        outcome_free(result);
+    for (uint64_t updates = 0; updates < 20000 && !under_test.error[0];) {
+        outcome *result = run_heat(&setup, &only, 1);
+        updates += updates_of(&result->measured);
+        outcomes_free(result, 1);
     }
     instance_discard(&under_test);
     placement_free(&setup.places);
@@ -75,7 +77,7 @@ TEST(lost_blind_inserts_are_seen_by_witnesses)
     type.traits |= BLIND_UPDATES;
     type.insert = blind_insert;
     type.remove = blind_remove;
-    assert_caught(&type, OPT_DIST, "uniform", "is absent, but no update left it so");
+    assert_caught(&type, OPT_DIST, "uniform", "an update was lost");
 }
 
 static vcas_status forgetful_put(void *self, uint64_t key, uint64_t value, uint64_t *old)

@@ -1,0 +1,70 @@
+#include "asker.h"
+
+#include "common/errors.h"
+
+#include <stdlib.h>
+
+asker asker_for(const instance *under_test, const point *at)
+{
+    const structure *type = under_test->variant.type;
+    size_t capacity = query_capacity(at, type);
+    /* Only the pages that the query uses become resident. */
+    return (asker){
+        .type = *type,
+        .self = under_test->self,
+        .query = query_on(type, at->query),
+        .rqsize = at->rqsize,
+        .key_range = at->key_range,
+        .capacity = capacity,
+        .pairs = allocate_apart(capacity, sizeof(vcas_pair)),
+        .keys = allocate_apart(capacity, sizeof(uint64_t)),
+        .values = allocate_apart(capacity, sizeof(uint64_t)),
+        .found = allocate_apart(capacity, sizeof(bool)),
+    };
+}
+
+const char *asker_finish(asker *me)
+{
+    free(me->pairs);
+    free(me->keys);
+    free(me->values);
+    free(me->found);
+    if (!me->error && me->wrong_answers)
+        return "a find or a query returned a wrong key or value";
+    return me->error;
+}
+
+bool is_multiple(uint64_t key, uint64_t value, void *modulus)
+{
+    (void)value;
+    return key % *(const uint64_t *)modulus == 0;
+}
+
+/* A division for each key would outweigh the scan. */
+bool is_multiple_of_power_of_two(uint64_t key, uint64_t value, void *modulus)
+{
+    (void)value;
+    return (key & (*(const uint64_t *)modulus - 1)) == 0;
+}
+
+size_t first_from(const vcas_pair *pairs, size_t count, uint64_t key)
+{
+    size_t low = 0;
+    while (low < count) {
+        size_t middle = low + (count - low) / 2;
+        if (pairs[middle].key < key)
+            low = middle + 1;
+        else
+            count = middle;
+    }
+    return low;
+}
+
+bool answer_has(const asker *me, answer given, uint64_t key, bool expected)
+{
+    size_t at = first_from(me->pairs, given.count, key);
+    bool has = at < given.count && me->pairs[at].key == key;
+    for (at = 0; expected && !has && at < given.count; at++)
+        has = me->pairs[at].key == key;
+    return has;
+}

@@ -1,0 +1,72 @@
+#include "ratio.h"
+
+#include "common/errors.h"
+#include "estimate.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+void pairs_add(pairs *samples, double above, double below)
+{
+    samples->above = reallocate(samples->above, samples->count + 1, sizeof above);
+    samples->below = reallocate(samples->below, samples->count + 1, sizeof below);
+    samples->above[samples->count] = above;
+    samples->below[samples->count++] = below;
+}
+
+void pairs_free(pairs *samples)
+{
+    free(samples->above);
+    free(samples->below);
+}
+
+/* Of above[i] / below[i], or of above[i] alone. NULL if a rate is 0, as a starved thread's is. */
+static double *logarithms(const double *above, const double *below, size_t count)
+{
+    double *logs = allocate(count, sizeof *logs);
+    for (size_t i = 0; i < count; i++) {
+        logs[i] = log(above[i] / (below ? below[i] : 1));
+        if (!isfinite(logs[i])) {
+            free(logs);
+            return NULL;
+        }
+    }
+    return logs;
+}
+
+/* Without logarithms, the ends of each rate's own interval bound the ratio. */
+static ratio ratio_of_centers(const pairs *samples)
+{
+    estimate above = estimate_of(samples->above, samples->count);
+    estimate below = estimate_of(samples->below, samples->count);
+    double up = estimate_margin(above, 0.975), down = estimate_margin(below, 0.975);
+    return (ratio){.value = above.center / below.center,
+                   .low = above.center > up ? (above.center - up) / (below.center + down) : 0,
+                   .high =
+                       below.center > down ? (above.center + up) / (below.center - down) : INFINITY,
+                   .above = above.center,
+                   .below = below.center};
+}
+
+ratio ratio_of(const pairs *samples)
+{
+    double *logs = logarithms(samples->above, samples->below, samples->count);
+    if (!logs)
+        return ratio_of_centers(samples);
+    double *levels = logarithms(samples->below, NULL, samples->count);
+    estimate found = estimate_of(logs, samples->count);
+    double margin = estimate_margin(found, 0.95);
+    double below = exp(estimate_of(levels, samples->count).center);
+    free(logs);
+    free(levels);
+    return (ratio){exp(found.center), exp(found.center - margin), exp(found.center + margin),
+                   below * exp(found.center), below};
+}
+
+bool ratio_is_precise(const pairs *samples, double wanted)
+{
+    double *logs = logarithms(samples->above, samples->below, samples->count);
+    bool precise = logs && is_precise(logs, samples->count, log1p(wanted));
+    free(logs);
+    return precise;
+}
