@@ -13,7 +13,7 @@
 #ifndef MEMORY_POOL_H
 #define MEMORY_POOL_H
 
-#include "memory/depot.h"
+#include "memory/depot/depot.h"
 
 enum {
     POOL_FIRST_BUDGET = SIZED(8 << 10, 1 << 10),

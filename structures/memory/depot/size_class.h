@@ -1,7 +1,7 @@
 /* The sizes that nodes are rounded up to: steps of 16 bytes, and from two cache lines on, of one.
  * Classes are numbered from 1, as no node is empty. */
-#ifndef MEMORY_SIZE_CLASS_H
-#define MEMORY_SIZE_CLASS_H
+#ifndef MEMORY_DEPOT_SIZE_CLASS_H
+#define MEMORY_DEPOT_SIZE_CLASS_H
 
 #include "platform/base.h"
 

@@ -1,4 +1,4 @@
-#include "memory/depot.h"
+#include "memory/depot/depot.h"
 
 enum {
     LARGE_DEPOT = SEGMENT_BYTES / 2, /* in use; from here on, huge pages */

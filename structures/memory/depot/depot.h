@@ -11,10 +11,10 @@
  *
  * Every function is lock-free, apart from what the kernel does in a system call. A thread that
  * stops for good, as all but one do at a fork, strands only the pages that it was working on. */
-#ifndef MEMORY_DEPOT_H
-#define MEMORY_DEPOT_H
+#ifndef MEMORY_DEPOT_DEPOT_H
+#define MEMORY_DEPOT_DEPOT_H
 
-#include "memory/segment.h"
+#include "memory/depot/segment.h"
 
 typedef struct free_node {
     struct free_node *next;

@@ -1,4 +1,4 @@
-#include "memory/segment.h"
+#include "memory/depot/segment.h"
 
 static uint64_t bit(size_t number)
 {

@@ -8,10 +8,10 @@
  *
  * Nothing here is unmapped before the depot is destroyed, so a thread that has lost a race can
  * still read all that it found. Every function is lock-free. */
-#ifndef MEMORY_SEGMENT_H
-#define MEMORY_SEGMENT_H
+#ifndef MEMORY_DEPOT_SEGMENT_H
+#define MEMORY_DEPOT_SEGMENT_H
 
-#include "memory/size_class.h"
+#include "memory/depot/size_class.h"
 #include "platform/os.h"
 
 enum {
