@@ -85,7 +85,7 @@ void pool_flush(pool *pool)
 void pool_trim(pool *pool)
 {
     pool_flush(pool);
-    depot_release(pool->depot);
+    reserve_release(&pool->depot->reserve);
 }
 
 void pool_forget(pool *pool)
@@ -144,7 +144,7 @@ void pool_free_slow(pool *pool, void *node, size_t size)
         return;
     }
     size = rounded_size(size);
-    if (pool->compacting && page_kind(page_of(node)) != PAGE_TAKEN) {
+    if (pool->compacting && page_is_sparse(page_of(node))) {
         give(pool, (chain){node, node, size}, size);
     } else {
         pool_push(pool, node, size);

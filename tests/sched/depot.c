@@ -11,8 +11,8 @@
 
 enum { THREADS = 3, SLOTS = 48, BURSTS = 5, LONGEST_BURST = 16 };
 
-/* Ten, four, two and one to a page. One free node of the first is too little to offer. */
-static const size_t sizes[] = {192, 512, 1024, 2048};
+/* Two from slabs, and three that share pages. */
+static const size_t sizes[] = {128, 1024, 2048, 320, 112};
 
 typedef struct slot {
     unsigned char *node;
@@ -66,7 +66,7 @@ static void trade(void *context, unsigned thread)
         if (rng_below(&m->random, 2))
             pool_flush(pool);
         if (rng_below(&m->random, 4) == 0)
-            depot_release(&m->depot);
+            reserve_release(&m->depot.reserve);
     }
 }
 
@@ -93,10 +93,10 @@ static void expect_all_returned(market *m)
         vacate(m, &m->pools[0], number);
     for (unsigned i = 0; i < THREADS; i++)
         pool_flush(&m->pools[i]);
-    depot_release(&m->depot);
-    if (m->depot.used != 0 || m->depot.idle != 0 || m->depot.lent != 0)
+    reserve_release(&m->depot.reserve);
+    if (m->depot.reserve.used != 0 || m->depot.reserve.idle != 0 || m->depot.lent != 0)
         reject("with all nodes freed, %d bytes are in used pages, %d in idle ones, and %d lent",
-               (int)m->depot.used, (int)m->depot.idle, (int)m->depot.lent);
+               (int)m->depot.reserve.used, (int)m->depot.reserve.idle, (int)m->depot.lent);
 }
 
 static void play(scenario *s)
@@ -114,7 +114,7 @@ static void play(scenario *s)
     s->plays++;
     sched_run(&p.policy, THREADS, trade, &m);
 
-    expect_marked(m.depot.segments.root, UINT64_MAX);
+    expect_marked(m.depot.reserve.segments.root, UINT64_MAX);
     expect_all_returned(&m);
     depot_destroy(&m.depot);
     heap_expect_empty();

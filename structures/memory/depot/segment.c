@@ -20,7 +20,7 @@ static void mark_path(segment *child, unsigned kind)
 
 void page_mark(page *page, unsigned kind)
 {
-    segment *home = segment_of((void *)page);
+    segment *home = segment_of(page);
     size_t number = page_number(page);
     set_marks(&home->marked_pages[kind][number / 64], bit(number));
     mark_path(home, kind);

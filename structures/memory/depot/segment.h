@@ -11,35 +11,15 @@
 #ifndef MEMORY_DEPOT_SEGMENT_H
 #define MEMORY_DEPOT_SEGMENT_H
 
-#include "memory/depot/size_class.h"
+#include "memory/depot/page.h"
 #include "platform/os.h"
 
 enum {
-    PAGE_BYTES = SIZED(8 << 10, LARGEST_CLASS_SIZE),
-    SEGMENT_BYTES = SIZED(HUGE_PAGE, 8 * PAGE_BYTES),
+    SEGMENT_BYTES = SIZED(HUGE_PAGE, 4 * PAGE_BYTES),
     SEGMENT_PAGES = SEGMENT_BYTES / PAGE_BYTES,
     SEGMENT_CHILDREN = SIZED(64, 2),
     MARK_WORDS = (SEGMENT_PAGES + 63) / 64,
-    /* A page with less room is left alone, so that a visit to one is worth its cost. */
-    OFFERED_BYTES = PAGE_BYTES / 8,
 };
-
-/* The kinds of page. One that offers free nodes has their size class as its kind. */
-enum {
-    PAGE_ABSENT = 0,          /* empty, and with no memory behind it */
-    PAGE_IDLE = SIZE_CLASSES, /* empty and resident */
-    PAGE_KINDS,               /* those that can be searched for */
-    PAGE_TAKEN = PAGE_KINDS,  /* nearly full, or on its way to the system */
-};
-
-typedef struct page_state {
-    uint8_t kind;
-    bool released;        /* of an absent page: it was given back unasked */
-    uint16_t free_bytes;  /* in its list of free nodes... */
-    uint16_t first, last; /* ...whose ends are at these offsets */
-} page_state;
-
-typedef _Atomic page_state page;
 
 /* Valid when zeroed. What a small depot uses comes first, within one page of the system's. */
 typedef struct segment {
@@ -85,18 +65,12 @@ static inline page *page_of(const void *node)
 
 static inline size_t page_number(page *page)
 {
-    return (size_t)(page - segment_of((void *)page)->pages);
+    return (size_t)(page - segment_of(page)->pages);
 }
 
 static inline char *page_memory(page *page)
 {
-    return (char *)segment_of((void *)page) + page_number(page) * PAGE_BYTES;
-}
-
-static inline unsigned page_kind(page *page)
-{
-    page_state state = atomic_load(page);
-    return state.kind;
+    return (char *)segment_of(page) + page_number(page) * PAGE_BYTES;
 }
 
 #endif
