@@ -71,6 +71,14 @@ unit: $(T:%.c=$(BUILD)/%)
 	$(if $(T),,$(error name the test's source file, as in T=tests/harness/test_x.c))
 	@for program in $^; do $(EMULATOR) $$program || exit; done
 
+# The vector code against plain loops. It needs no cmocka, and so runs on the emulated CPU too.
+
+LANES := $(BUILD)/tests/platform/lanes
+
+$(LANES): $(call objects,tests/platform/lanes.c structures/platform/simd.c)
+	@mkdir -p $(@D)
+	$(CC) $(ALL_LDFLAGS) $^ -o $@
+
 # What each variant runs. Slow ones leave out the tests to which they add nothing.
 
 EFFORT ?= 0.1
@@ -86,7 +94,7 @@ RUN_GENERIC = $(EMULATOR) $(GENERIC) --seconds $(EFFORT) --seed $(SEED)
 cpu_has = $(shell grep -qw $(1) /proc/cpuinfo && echo yes)
 SLOWER_SIMD := $(if $(call cpu_has,avx2),portable) $(if $(call cpu_has,avx512f),avx2)
 
-VARIANT_RUNS := run-generic $(UNITS:$(BUILD)/tests/%=run-unit/%) \
+VARIANT_RUNS := run-generic run-lanes $(UNITS:$(BUILD)/tests/%=run-unit/%) \
 	$(if $(filter release,$(VARIANT)),$(SLOWER_SIMD:%=run-simd-%))
 .PHONY: run-variant $(VARIANT_RUNS) $(addprefix suite-,$(TEST_SUITES))
 
@@ -94,6 +102,9 @@ run-variant: $(BUILD)/vcas-bench $(VARIANT_RUNS)
 
 run-generic: $(GENERIC)
 	$(RUN_SUITE) $(VARIANT)/generic $(RUN_GENERIC) $(generic_$(VARIANT))
+
+run-lanes: $(LANES)
+	$(RUN_SUITE) $(VARIANT)/platform/lanes $(EMULATOR) $<
 
 $(filter run-simd-%,$(VARIANT_RUNS)): run-simd-%: $(GENERIC)
 	$(RUN_SUITE) $(VARIANT)/simd-$* env VCAS_SIMD=$* $(RUN_GENERIC) --test model,sorted

@@ -1,14 +1,20 @@
-/* Branch-free searches in AVX-512, AVX2 and portable C, chosen when the program starts.
+/* The level of vector code, chosen when the program starts, and branch-free searches of whole keys.
+ * platform/simd_lanes.h has the code for packed ones.
  *
- * Each takes the level as an argument. Pass simd_level and it costs a switch and a call. For less,
- * write the whole operation as an ALWAYS_INLINE function of the level, and let SIMD_DISPATCH
- * compile it once for each. */
+ * Each function takes the level as an argument. Pass simd_level and it costs a switch and a call.
+ * For less, write the whole operation as an ALWAYS_INLINE function of the level, and let
+ * SIMD_DISPATCH compile it once for each. */
 #ifndef PLATFORM_SIMD_H
 #define PLATFORM_SIMD_H
 
 #include "platform/base.h"
 
+#if defined(__aarch64__) && defined(__AARCH64EL__)
+#define SIMD_ARM
+typedef enum simd { SIMD_PORTABLE, SIMD_NEON } simd;
+#else
 typedef enum simd { SIMD_PORTABLE, SIMD_AVX2, SIMD_AVX512 } simd;
+#endif
 
 /* The widest that the CPU has, or a narrower one named by the environment variable VCAS_SIMD. */
 extern simd simd_level;
@@ -29,13 +35,21 @@ static inline uint64_t simd_unbias(int64_t biased)
 }
 
 #if defined(__x86_64__)
+#define SIMD_X86
 #include "platform/simd_x86.h"
 #endif
 
 /* Defines `name`, which calls name_with(level, ...) compiled for the level in use.
  * Tiny nodes are too small for a vector, so there one copy serves. */
-#if defined(__x86_64__) && !defined(VCAS_TINY)
+#if defined(SIMD_X86) && !defined(VCAS_TINY)
 #define SIMD_DISPATCH SIMD_DISPATCH_X86
+#elif defined(SIMD_ARM) && !defined(VCAS_TINY)
+#define SIMD_DISPATCH(type, name, parameters, ...)                                                 \
+    static type name parameters                                                                    \
+    {                                                                                              \
+        return simd_level == SIMD_NEON ? name##_with(SIMD_NEON, __VA_ARGS__)                       \
+                                       : name##_with(SIMD_PORTABLE, __VA_ARGS__);                  \
+    }
 #else
 #define SIMD_DISPATCH(type, name, parameters, ...)                                                 \
     static type name parameters                                                                    \
@@ -44,10 +58,14 @@ static inline uint64_t simd_unbias(int64_t biased)
     }
 #endif
 
+/* Calls a function that has a SIMD_DISPATCH: in line if the level is a constant. */
+#define SIMD_CALL(level, name, ...)                                                                \
+    (__builtin_constant_p(level) ? name##_with(level, __VA_ARGS__) : name(__VA_ARGS__))
+
 /* How many of SIMD_WINDOW pairs have a key less than `key`. */
 ALWAYS_INLINE size_t simd_rank_pairs(simd level, const vcas_pair *pairs, uint64_t key)
 {
-#if defined(__x86_64__)
+#ifdef SIMD_X86
     if (level == SIMD_AVX512)
         return rank_pairs_avx512(pairs, key);
     if (level == SIMD_AVX2)
@@ -65,7 +83,7 @@ ALWAYS_INLINE size_t simd_rank_pairs(simd level, const vcas_pair *pairs, uint64_
  * and the last key is not less. */
 ALWAYS_INLINE size_t simd_rank_keys(simd level, const int64_t *keys, size_t count, int64_t key)
 {
-#if defined(__x86_64__)
+#ifdef SIMD_X86
     if (level == SIMD_AVX512 && count == SIMD_KEYS)
         return rank_keys_avx512(keys, key);
     if (level == SIMD_AVX2 && count == SIMD_KEYS)

@@ -7,7 +7,7 @@
 #include "platform/base.h"
 
 #define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt,prfchw")))
-#define TARGET_AVX512 __attribute__((target("avx512f,avx2,bmi,bmi2,popcnt,prfchw")))
+#define TARGET_AVX512 __attribute__((target("avx512f,avx512bw,avx2,bmi,bmi2,popcnt,prfchw")))
 
 #define SIMD_DISPATCH_X86(type, name, parameters, ...)                                             \
     TARGET_AVX512 static type name##_avx512 parameters                                             \

@@ -1,0 +1,168 @@
+/* The steps of platform/simd_lanes.h in AVX2 and AVX-512. Code for an instruction set cannot be
+ * forced into a caller without it, so each step is small enough that the compiler inlines it. */
+#ifndef PLATFORM_SIMD_LANES_X86_H
+#define PLATFORM_SIMD_LANES_X86_H
+
+#include "platform/simd.h"
+
+TARGET_AVX2 static inline uint64_t low_bits_bmi(uint64_t bits, size_t count)
+{
+    return _bzhi_u64(bits, (unsigned)count);
+}
+
+ALWAYS_INLINE size_t count_low_bits(simd level, uint64_t bits, size_t count)
+{
+    (void)level;
+    return (size_t)__builtin_popcountll(low_bits_bmi(bits, count));
+}
+
+/* Searching */
+
+TARGET_AVX2 static inline uint64_t block_less_avx2(size_t width, const char *block, int64_t sought)
+{
+    __m256i low = load_avx2(block), high = load_avx2(block + 32);
+    if (width == 2) {
+        __m256i all = _mm256_set1_epi16((int16_t)sought);
+        __m256i less =
+            _mm256_packs_epi16(_mm256_cmpgt_epi16(all, low), _mm256_cmpgt_epi16(all, high));
+        return (uint32_t)_mm256_movemask_epi8(_mm256_permute4x64_epi64(less, 0xd8));
+    }
+    if (width == 4) {
+        __m256i all = _mm256_set1_epi32((int32_t)sought);
+        return (uint32_t)(_mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(all, low))) |
+                          _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(all, high)))
+                              << 8);
+    }
+    __m256i all = _mm256_set1_epi64x(sought);
+    __m256i less = _mm256_packs_epi32(_mm256_cmpgt_epi64(all, low), _mm256_cmpgt_epi64(all, high));
+    return (uint32_t)_mm256_movemask_ps(_mm256_castsi256_ps(_mm256_permute4x64_epi64(less, 0xd8)));
+}
+
+TARGET_AVX512 static inline uint64_t block_less_avx512(size_t width, const char *block,
+                                                       int64_t sought)
+{
+    __m512i lanes = _mm512_loadu_si512(block);
+    return width == 2   ? _mm512_cmpgt_epi16_mask(_mm512_set1_epi16((int16_t)sought), lanes)
+           : width == 4 ? _mm512_cmpgt_epi32_mask(_mm512_set1_epi32((int32_t)sought), lanes)
+                        : _mm512_cmpgt_epi64_mask(_mm512_set1_epi64(sought), lanes);
+}
+
+/* A bit for each lane of the block that is less than `sought`. */
+ALWAYS_INLINE uint64_t block_less(simd level, size_t width, const char *block, int64_t sought)
+{
+    return level == SIMD_AVX512 ? block_less_avx512(width, block, sought)
+                                : block_less_avx2(width, block, sought);
+}
+
+ALWAYS_INLINE size_t blocks_at_once(simd level)
+{
+    return level == SIMD_AVX512 ? 4 : 2;
+}
+
+/* Copying */
+
+/* 32 bytes, of which those before `cut` come from `head`. It is even, and may lie outside. */
+TARGET_AVX2 static inline void join_avx2(char *to, const char *head, const char *tail, size_t cut)
+{
+    __m256i places = _mm256_setr_epi16(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+    __m256i before = _mm256_cmpgt_epi16(_mm256_set1_epi16((int16_t)cut), places);
+    _mm256_storeu_si256((__m256i *)to,
+                        _mm256_blendv_epi8(load_avx2(tail), load_avx2(head), before));
+}
+
+/* The lanes of a block that are in `all`, of which those in `first` come from `head`. */
+TARGET_AVX512 static inline void join_avx512(size_t width, char *to, const char *head,
+                                             const char *tail, uint64_t first, uint64_t all)
+{
+    if (width == 2) {
+        __m512i lanes = _mm512_maskz_loadu_epi16((__mmask32)all, tail);
+        _mm512_mask_storeu_epi16(to, (__mmask32)all,
+                                 _mm512_mask_loadu_epi16(lanes, (__mmask32)first, head));
+    } else if (width == 4) {
+        __m512i lanes = _mm512_maskz_loadu_epi32((__mmask16)all, tail);
+        _mm512_mask_storeu_epi32(to, (__mmask16)all,
+                                 _mm512_mask_loadu_epi32(lanes, (__mmask16)first, head));
+    } else {
+        __m512i lanes = _mm512_maskz_loadu_epi64((__mmask8)all, tail);
+        _mm512_mask_storeu_epi64(to, (__mmask8)all,
+                                 _mm512_mask_loadu_epi64(lanes, (__mmask8)first, head));
+    }
+}
+
+/* Copies lanes [0, cut) of `head` and [cut, count) of `tail`, unless they are too few. */
+ALWAYS_INLINE bool vectors_join(simd level, size_t width, char *to, const char *head,
+                                const char *tail, size_t cut, size_t count)
+{
+    if (level == SIMD_AVX512) {
+        uint64_t first = low_bits_bmi(UINT64_MAX, cut), all = low_bits_bmi(UINT64_MAX, count);
+        for (size_t next = 0; next < count * width; next += LANES_BLOCK)
+            join_avx512(width, to + next, head + next, tail + next, first >> next / width,
+                        all >> next / width);
+        return true;
+    }
+    size_t bytes = count * width;
+    if (unlikely(bytes < 32))
+        return false;
+    for (size_t next = 0; next < bytes; next += 32) {
+        size_t start = min_size(next, bytes - 32);
+        join_avx2(to + start, head + start, tail + start, cut * width - start);
+    }
+    return true;
+}
+
+/* Unpacking */
+
+TARGET_AVX2 static inline void unpack_avx2(size_t width, vcas_pair *out, const char *lanes,
+                                           uint64_t base, __m256i values)
+{
+    __m256i keys = width == 2   ? _mm256_cvtepi16_epi64(_mm_loadl_epi64((const __m128i *)lanes))
+                   : width == 4 ? _mm256_cvtepi32_epi64(_mm_loadu_si128((const __m128i *)lanes))
+                                : load_avx2(lanes);
+    keys = _mm256_add_epi64(keys, _mm256_set1_epi64x((int64_t)base));
+    __m256i even = _mm256_unpacklo_epi64(keys, values), odd = _mm256_unpackhi_epi64(keys, values);
+    _mm256_storeu_si256((__m256i *)out, _mm256_permute2x128_si256(even, odd, 0x20));
+    _mm256_storeu_si256((__m256i *)(out + 2), _mm256_permute2x128_si256(even, odd, 0x31));
+}
+
+/* Four pairs, of which `count` have a value; that may be negative or more. */
+TARGET_AVX2 static inline void unpack_four_avx2(size_t width, vcas_pair *out, const char *lanes,
+                                                uint64_t base, const uint64_t *values,
+                                                int64_t count)
+{
+    __m256i valid = _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_setr_epi64x(0, 1, 2, 3));
+    unpack_avx2(width, out, lanes, base,
+                __builtin_constant_p(count) && count >= 4
+                    ? load_avx2(values)
+                    : _mm256_maskload_epi64((const long long *)values, valid));
+}
+
+TARGET_AVX512 static inline void unpack_avx512(size_t width, vcas_pair *out, const char *lanes,
+                                               uint64_t base, const uint64_t *values, size_t count)
+{
+    __m512i keys = width == 2   ? _mm512_cvtepi16_epi64(_mm_loadu_si128((const __m128i *)lanes))
+                   : width == 4 ? _mm512_cvtepi32_epi64(load_avx2(lanes))
+                                : _mm512_loadu_si512(lanes);
+    keys = _mm512_add_epi64(keys, _mm512_set1_epi64((int64_t)base));
+    __m512i held = _mm512_maskz_loadu_epi64((__mmask8)((1U << count) - 1), values);
+    __m512i low = _mm512_setr_epi64(0, 8, 1, 9, 2, 10, 3, 11);
+    __m512i high = _mm512_setr_epi64(4, 12, 5, 13, 6, 14, 7, 15);
+    _mm512_storeu_si512(out, _mm512_permutex2var_epi64(keys, low, held));
+    _mm512_storeu_si512(out + 4, _mm512_permutex2var_epi64(keys, high, held));
+}
+
+/* Whether unpack_step takes a count below LANES_UNPACKED. */
+enum { UNPACKS_PART = true };
+
+/* Writes LANES_UNPACKED pairs, and reads only `count` values. */
+ALWAYS_INLINE void unpack_step(simd level, size_t width, vcas_pair *out, const char *lanes,
+                               uint64_t base, const uint64_t *values, size_t count)
+{
+    if (level == SIMD_AVX512) {
+        unpack_avx512(width, out, lanes, base, values, count);
+        return;
+    }
+    unpack_four_avx2(width, out, lanes, base, values, (int64_t)count);
+    unpack_four_avx2(width, out + 4, lanes + 4 * width, base, values + 4, (int64_t)count - 4);
+}
+
+#endif
