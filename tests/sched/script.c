@@ -29,6 +29,28 @@ static uint64_t draw_keys(scenario *s)
     return s->trial->table->traits & BALANCED ? PICK(&s->random, deep) : PICK(&s->random, shallow);
 }
 
+/* In one case of five, the upper half of the keys ends at UINT64_MAX. */
+static uint64_t key_of(const scenario *s, uint64_t rank)
+{
+    return generator_key(&(generator){.keys = s->keys, .extremes = s->number % 5 == 4}, rank);
+}
+
+static uint64_t rank_of(const scenario *s, uint64_t key)
+{
+    return key < s->keys ? key : s->keys - 1 - (UINT64_MAX - key);
+}
+
+/* Moves an operation that was drawn for the first ranks to the keys from rank `base` on. */
+static void shift(const scenario *s, operation *op, uint64_t base)
+{
+    if (op->kind != OP_ITH)
+        op->key = key_of(s, op->key + base);
+    if (op->hi != UINT64_MAX)
+        op->hi = key_of(s, op->hi + base);
+    for (size_t i = 0; op->kind == OP_MULTISEARCH && i < op->capacity; i++)
+        op->keys[i] = key_of(s, op->keys[i] + base);
+}
+
 static void draw_fill_and_drain(generator *g, history *updates)
 {
     g->update_percent = 100;
@@ -59,17 +81,6 @@ static size_t choose_pivot(scenario *s, history *updates)
     return pivot;
 }
 
-/* Moves an operation that was drawn for the first keys to those from `base` on. */
-static void shift(operation *op, uint64_t base)
-{
-    if (op->kind != OP_ITH)
-        op->key += base;
-    if (op->hi != UINT64_MAX)
-        op->hi += base;
-    for (size_t i = 0; op->kind == OP_MULTISEARCH && i < op->capacity; i++)
-        op->keys[i] += base;
-}
-
 /* Mostly takes, reads and releases, which the generator draws too seldom for so short a script. */
 static void add_snapshot_operation(scenario *s, unsigned thread)
 {
@@ -92,14 +103,14 @@ static void draw_operations(scenario *s, generator *g, shape shape, const operat
     g->keys = min_size(PICK(&s->random, widths), s->keys);
     g->add_percent = PICK(&s->random, leanings);
     g->sweep = 0;
-    uint64_t below = min_size(rng_below(&s->random, g->keys), pivot->key);
-    uint64_t base = min_size(pivot->key - below, s->keys - g->keys);
+    uint64_t rank = rank_of(s, pivot->key), below = min_size(rng_below(&s->random, g->keys), rank);
+    uint64_t base = min_size(rank - below, s->keys - g->keys);
 
     bool snapshots = supports(g->table, OP_TAKE) && rng_below(&s->random, 5) < 2;
     for (uint64_t held = snapshots ? rng_below(&s->random, 4) : 0; held > 0; held--) {
         history_add(&s->script, &(operation){.kind = OP_TAKE, .thread = s->threads});
         if (rng_below(&s->random, 2))
-            shift(generate_operation(g, &s->script, s->threads), base);
+            shift(s, generate_operation(g, &s->script, s->threads), base);
     }
 
     unsigned role[MAX_THREADS] = {0}, length[MAX_THREADS] = {0};
@@ -117,7 +128,7 @@ static void draw_operations(scenario *s, generator *g, shape shape, const operat
             if (snapshots && rng_below(&s->random, 100) >= role[t])
                 add_snapshot_operation(s, t);
             else
-                shift(generate_operation(g, &s->script, t), base);
+                shift(s, generate_operation(g, &s->script, t), base);
         }
     }
 }
@@ -129,6 +140,8 @@ void script_draw(scenario *s, shape shape)
     generator g = {.table = table, .random = {rng_next(&s->random)}, .keys = s->keys};
     history updates = {0};
     draw_fill_and_drain(&g, &updates);
+    for (size_t i = 0; i < updates.count; i++)
+        shift(s, &updates.operations[i], 0);
     size_t pivot = choose_pivot(s, &updates);
 
     s->on = fresh_instance(table, s->options);
