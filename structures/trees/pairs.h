@@ -82,15 +82,16 @@ typedef struct edit {
     bool drops, adds;
 } edit;
 
-ALWAYS_INLINE edit pairs_plan(simd level, const vcas_pair *pairs, size_t count, size_t capacity,
-                              change *change)
+/* For a key that is not in the block, and belongs at index `at`. */
+ALWAYS_INLINE edit plan_absent(const change *change, size_t at)
 {
-    size_t at = pairs_rank(level, pairs, count, capacity, change->pair.key);
-    if (at == count || pairs[at].key != change->pair.key) {
-        bool adds = change->kind == CHANGE_INSERT || change->kind == CHANGE_PUT;
-        return (edit){adds ? VCAS_OK : VCAS_NOT_FOUND, at, false, adds};
-    }
-    change->old = pairs[at].value;
+    bool adds = change->kind == CHANGE_INSERT || change->kind == CHANGE_PUT;
+    return (edit){adds ? VCAS_OK : VCAS_NOT_FOUND, at, false, adds};
+}
+
+ALWAYS_INLINE edit plan_present(change *change, size_t at, uint64_t value)
+{
+    change->old = value;
     switch (change->kind) {
     case CHANGE_INSERT:
         return (edit){VCAS_EXISTS, at, false, false};
@@ -103,6 +104,15 @@ ALWAYS_INLINE edit pairs_plan(simd level, const vcas_pair *pairs, size_t count, 
     default:
         return (edit){VCAS_OK, at, true, false};
     }
+}
+
+ALWAYS_INLINE edit pairs_plan(simd level, const vcas_pair *pairs, size_t count, size_t capacity,
+                              change *change)
+{
+    size_t at = pairs_rank(level, pairs, count, capacity, change->pair.key);
+    if (at == count || pairs[at].key != change->pair.key)
+        return plan_absent(change, at);
+    return plan_present(change, at, pairs[at].value);
 }
 
 static inline bool edit_is_empty(edit edit)

@@ -18,24 +18,26 @@
 #include "trees/btree/whole.h"
 
 /* The leaf for `key`, and the link that led to it. */
-ALWAYS_INLINE leaf *search(simd level, thread *self, tree *tree, uint64_t key, node_link **link)
+ALWAYS_INLINE node *search(simd level, thread *self, tree *tree, uint64_t key, node_link **link)
 {
     *link = &tree->root;
     node *current = link_read(self, *link);
     /* Counting from the root lets the loop run ahead of the cache misses. */
-    for (size_t height = current->level; height > 0; height--) {
-        *link = &as_inner(current)->children[child_index(level, as_inner(current), key)];
+    for (size_t top = current->level, height = top; height > 0; height--) {
+        *link = &inner_links(current)[child_index_with(level, current, key)];
         current = link_read(self, *link);
-        node_prefetch(current);
+        prefetch_child(current, height, top);
     }
-    return as_leaf(current);
+    return current;
 }
 
 ALWAYS_INLINE bool tree_find(simd level, thread *self, tree *tree, uint64_t key, uint64_t *value)
 {
     node_link *link;
-    const leaf *leaf = search(level, self, tree, key, &link);
-    return pairs_find(level, leaf->pairs, leaf->node.count, LEAF_PAIRS, key, value);
+    const uint64_t *place;
+    bool found = leaf_find(level, search(level, self, tree, key, &link), key, &place);
+    *value = *place;
+    return found;
 }
 
 ALWAYS_INLINE vcas_status tree_update(simd level, thread *self, tree *tree, change *change)
@@ -43,30 +45,29 @@ ALWAYS_INLINE vcas_status tree_update(simd level, thread *self, tree *tree, chan
     uint64_t key = change->pair.key;
     for (;;) {
         node_link *link;
-        leaf *old = search(level, self, tree, key, &link);
-        edit edit = pairs_plan(level, old->pairs, old->node.count, LEAF_PAIRS, change);
+        node *old = search(level, self, tree, key, &link);
+        edit edit = leaf_plan(level, old, change);
         if (edit_is_empty(edit))
             return edit.status;
 
         prefetch_to_write(link, sizeof *link); /* while the leaf is copied */
-        size_t count = edit_count(edit, old->node.count);
-        if (likely(count <= LEAF_PAIRS)) {
-            leaf *fresh = leaf_allocate(self, count);
-            if (unlikely(!fresh))
-                return VCAS_NO_MEMORY;
-            pairs_apply(fresh->pairs, old->pairs, old->node.count, edit, change->pair);
+        copy copy = leaf_apply(level, self, old, edit, change->pair);
+        if (likely(copy.leaf)) {
             swing swing;
-            if (likely(link_prepare(self, &swing, link, old, fresh) && link_swing(self, &swing))) {
-                link_retire_node(self, old, leaf_size(old->node.count));
-                if (unlikely(count < SPARSE_PAIRS) && !edit.adds)
+            if (likely(link_prepare(self, &swing, link, old, copy.leaf) &&
+                       link_swing(self, &swing))) {
+                link_retire_node(self, old, leaf_size(old));
+                if (unlikely(old->count <= SPARSE_PAIRS) && !edit.adds)
                     tidy(self, tree, key, false); /* without memory the leaf just stays sparse */
                 return edit.status;
             }
-            node_free(self, fresh, leaf_size(count));
+            node_free(self, copy.leaf, leaf_size(copy.leaf));
             if (!link_frozen(link))
                 continue;
+        } else if (!copy.full) {
+            return VCAS_NO_MEMORY;
         }
-        if (!tidy(self, tree, key, count > LEAF_PAIRS))
+        if (!tidy(self, tree, key, copy.full))
             return VCAS_NO_MEMORY;
     }
 }

@@ -1,124 +1,120 @@
-/* The nodes of the B-tree. All of a node is immutable but its links and its cause. */
+/* What the B-tree's leaves and inner nodes share. All of a node is immutable but its links and its
+ * cause.
+ *
+ * A node is packed: it stores each key as a lane, the key's signed distance from a base, in the
+ * least width of 2, 4 or 8 bytes that spans its keys. The base lies midway between them, so that
+ * keys added at either end usually fit too. The keys that fit are the node's window, which never
+ * wraps around; at 8 bytes it is every key.
+ *
+ * Only this file, leaf.h and inner.h know the layout. The rest of the tree sees a node's count and
+ * level, and calls their functions. */
 #ifndef TREES_BTREE_NODE_H
 #define TREES_BTREE_NODE_H
 
+#include "platform/simd_lanes.h"
 #include "trees/map.h"
 #include "versioning/links/link.h"
 
-enum {
-    FANOUT = SIZED(32, 8),
-    LEAF_PAIRS = SIZED(30, 4),  /* with the header, eight cache lines */
-    SPARSE_FANOUT = FANOUT / 4, /* an inner node with fewer children is joined with a sibling */
-    SPARSE_PAIRS = SIZED(8, 2), /* a leaf with fewer pairs is, if the result has room to spare */
-    ROOMY_FANOUT = FANOUT * 3 / 4,
-    ROOMY_PAIRS = LEAF_PAIRS * 3 / 4,
-    /* Every inner node but a few on their way to a join has two children or more. */
-    MAX_HEIGHT = 64,
-};
-
 typedef struct node {
     LINK_FIELDS
-    uint32_t count;         /* of pairs or children */
-    uint16_t level;         /* 0 for a leaf */
+    uint64_t base;
+    uint8_t count;          /* of pairs or children */
+    uint8_t level;          /* 0 for a leaf */
+    uint8_t width;          /* of a lane, in bytes */
+    uint8_t shift;          /* the low bits that an inner node's lanes leave out */
+    uint16_t payload;       /* where the values or links begin, in bytes from the node's start */
     _Atomic uint16_t cause; /* of an inner node's replacement; see restructure.h */
+    unsigned char lanes[];
 } node;
-
-/* Allocated to fit its pairs. */
-typedef struct leaf {
-    node node;
-    alignas(sizeof(vcas_pair)) vcas_pair pairs[];
-} leaf;
-
-/* Child i has the keys in (limits[i - 1], limits[i]]. From the last child on, the limits are the
- * greatest key, so a search needs no count. The links have cache lines of their own, as updates
- * write to them. */
-typedef struct inner {
-    node node;
-    alignas(CACHE_LINE) int64_t limits[FANOUT]; /* biased */
-    alignas(CACHE_LINE) node_link children[FANOUT];
-} inner;
 
 typedef struct tree {
     map map;
     node_link root;
 } tree;
 
-static inline leaf *as_leaf(node *node)
+/* Calls function(width, ...) with the node's width as a constant. */
+#define WITH_WIDTH(node, function, ...)                                                            \
+    (likely((node)->width == 2) ? function(2, __VA_ARGS__)                                         \
+     : (node)->width == 8       ? function(8, __VA_ARGS__)                                         \
+                                : function(4, __VA_ARGS__))
+
+/* A window is the keys in [base - reach, base + reach). Tiny ones make a few neighbouring keys go
+ * through every width. */
+ALWAYS_INLINE uint64_t reach_of(size_t width)
 {
-    return (leaf *)node;
+    uint64_t whole = (uint64_t)lane_greatest(width) + 1;
+    return SIZED(whole, width == 8 ? whole : 2 * width);
 }
 
-static inline inner *as_inner(node *node)
+/* The greatest distance between two keys of a window. */
+ALWAYS_INLINE uint64_t span_of(size_t width)
 {
-    return (inner *)node;
+    return 2 * reach_of(width) - 1;
 }
 
-static inline size_t leaf_size(size_t count)
+static inline size_t width_for(uint64_t least, uint64_t greatest)
 {
-    return round_up(sizeof(leaf) + count * sizeof(vcas_pair), CACHE_LINE);
+    return greatest - least <= span_of(2) ? 2 : greatest - least <= span_of(4) ? 4 : 8;
 }
 
-static inline size_t node_size(const node *node)
+static inline uint64_t base_for(size_t width, uint64_t least, uint64_t greatest)
 {
-    return node->level == 0 ? leaf_size(node->count) : sizeof(inner);
+    uint64_t slack = (span_of(width) - (greatest - least)) / 2;
+    uint64_t start = least > slack ? least - slack : 0, latest = UINT64_MAX - span_of(width);
+    return (start < latest ? start : latest) + reach_of(width);
 }
 
-static inline void node_init(node *node, size_t level, size_t count)
+ALWAYS_INLINE bool in_window(size_t width, const node *node, uint64_t key)
 {
-    node->count = (uint32_t)count;
-    node->level = (uint16_t)level;
-    atomic_init(&node->cause, 0);
+    return key - node->base + reach_of(width) <= span_of(width);
 }
 
-/* The caller fills in the pairs. NULL when out of memory. */
-static inline leaf *leaf_allocate(thread *self, size_t count)
+/* For a key in the window. */
+ALWAYS_INLINE int64_t lane_for(const node *node, uint64_t key)
 {
-    leaf *fresh = node_allocate(self, leaf_size(count));
-    if (likely(fresh))
-        node_init(&fresh->node, 0, count);
-    return fresh;
+    return (int64_t)(key - node->base);
 }
 
-static node *leaf_create(thread *self, const vcas_pair *pairs, size_t count)
+ALWAYS_INLINE uint64_t key_at(size_t width, const node *node, size_t index)
 {
-    leaf *fresh = leaf_allocate(self, count);
-    if (!fresh)
-        return NULL;
-    link_birth(self, fresh);
-    if (count > 0)
-        pairs_copy(fresh->pairs, pairs, count);
-    return &fresh->node;
+    return node->base + (uint64_t)lane_get(width, node->lanes, index);
 }
 
-/* A child with the greatest key that it may hold. */
-typedef struct branch {
-    node *child;
-    uint64_t limit;
-} branch;
-
-static node *inner_create(thread *self, const branch *branches, size_t count, size_t level)
+ALWAYS_INLINE void *payload_of(const node *node)
 {
-    inner *fresh = node_allocate(self, sizeof *fresh);
-    if (!fresh)
-        return NULL;
-    node_init(&fresh->node, level, count);
-    link_birth(self, fresh);
-    for (size_t i = 0; i < FANOUT; i++)
-        fresh->limits[i] = simd_bias(i + 1 < count ? branches[i].limit : UINT64_MAX);
-    for (size_t i = 0; i < count; i++)
-        link_init(self, &fresh->children[i], branches[i].child);
-    return &fresh->node;
+    return (char *)node + node->payload;
 }
 
-ALWAYS_INLINE size_t child_index(simd level, const inner *parent, uint64_t key)
+/* A value and a link are a word each. `readable` is how much of the lanes a search may read. */
+ALWAYS_INLINE size_t packed_size(size_t payload, size_t count, size_t readable)
 {
-    return simd_rank_keys(level, parent->limits, FANOUT, simd_bias(key));
+    return round_up(max_size(payload + count * sizeof(uint64_t), sizeof(node) + readable),
+                    CACHE_LINE);
 }
 
-/* Asks for all of a leaf, or most of an inner node, before its header says how large it is. */
-ALWAYS_INLINE void node_prefetch(const void *node)
+ALWAYS_INLINE void node_init(node *fresh, size_t level, size_t count, size_t width, uint64_t base,
+                             size_t payload)
 {
-    prefetch(node, leaf_size(LEAF_PAIRS));
+    fresh->base = base;
+    fresh->count = (uint8_t)count;
+    fresh->level = (uint8_t)level;
+    fresh->width = (uint8_t)width;
+    fresh->shift = 0;
+    fresh->payload = (uint16_t)payload;
+    atomic_init(&fresh->cause, 0);
+}
+
+/* NULL, or what is wrong with the width or base of a node whose lanes stand for these keys. */
+static const char *window_fault(const node *node, uint64_t least, uint64_t greatest)
+{
+    if (node->width != width_for(least, greatest))
+        return "a node's width is not the least that its keys need";
+    uint64_t reach = reach_of(node->width);
+    if (node->base < reach || node->base - 1 > UINT64_MAX - reach)
+        return "a node's window wraps around";
+    if (!in_window(node->width, node, least) || !in_window(node->width, node, greatest))
+        return "a node has a key outside its window";
+    return NULL;
 }
 
 #endif

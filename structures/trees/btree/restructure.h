@@ -9,13 +9,16 @@
  * Lock-freedom: an update that meets a frozen link replaces the topmost frozen node on its path.
  * Because the cause is shared, it does the work that the node was frozen for, unless that child has
  * changed since. The root has no node above to hold the cause of its own split, so a full root is
- * only ever replaced by splitting it. Splits leave no leaf empty and no inner node sparse, and a
- * join fills a node only by using up an empty leaf, so without successful updates there are
- * finitely many of them. */
+ * only ever replaced by splitting it. Only large nodes are split. That leaves no leaf empty and no
+ * inner node sparse, and a join makes a large node only by using up an empty leaf, so without
+ * successful updates there are finitely many of them.
+ *
+ * Widths never stand in the way. A part of a leaf is no wider than the whole, a join of leaves fits
+ * at any width or adds nothing, and an inner node has room for FANOUT children at any width. */
 #ifndef TREES_BTREE_RESTRUCTURE_H
 #define TREES_BTREE_RESTRUCTURE_H
 
-#include "trees/btree/node.h"
+#include "trees/btree/shape.h"
 
 typedef enum remedy {
     NO_REMEDY,
@@ -39,21 +42,17 @@ typedef struct replacement {
     bool out_of_memory;
 } replacement;
 
-static bool is_full(const node *node)
+/* Whether a node may be full: for a leaf, that depends on the key to come. */
+static bool is_large(const node *node)
 {
-    return node->count == (node->level == 0 ? LEAF_PAIRS : FANOUT);
-}
-
-static node *child_of(const thread *self, inner *parent, size_t index)
-{
-    return link_read(self, &parent->children[index]);
+    return node->count >= (node->level == 0 ? SURE_PAIRS : FANOUT);
 }
 
 /* Whether child `index` should be joined; if so, *first is the left one of the two. */
-static bool find_join(const thread *self, inner *parent, size_t index, size_t *first)
+static bool find_join(const thread *self, node *parent, size_t index, size_t *first)
 {
     const node *child = child_of(self, parent, index);
-    size_t last = parent->node.count - 1;
+    size_t last = parent->count - 1U;
     if (last == 0 || child->count >= (child->level == 0 ? SPARSE_PAIRS : SPARSE_FANOUT))
         return false;
     size_t left = index > 0 ? child_of(self, parent, index - 1)->count : SIZE_MAX;
@@ -64,14 +63,14 @@ static bool find_join(const thread *self, inner *parent, size_t index, size_t *f
 }
 
 /* Freezes an inner node and lists its children. `limit` is the node's own. Returns their number. */
-static size_t freeze(const thread *self, inner *parent, uint64_t limit, branch *branches)
+static size_t freeze(const thread *self, node *parent, uint64_t limit, branch *branches)
 {
-    size_t count = parent->node.count;
+    size_t count = parent->count;
     for (size_t i = 0; i < count; i++)
-        link_freeze(&parent->children[i]);
+        link_freeze(&inner_links(parent)[i]);
     for (size_t i = 0; i < count; i++) {
         branches[i].child = child_of(self, parent, i);
-        branches[i].limit = i + 1 < count ? simd_unbias(parent->limits[i]) : limit;
+        branches[i].limit = i + 1 < count ? inner_limit(parent, i) : limit;
     }
     return count;
 }
@@ -85,28 +84,50 @@ static node *note_made(replacement *replacement, node *fresh)
     return fresh;
 }
 
+/* A split may move so far from the middle, for a rounder limit. That also tends to put it in a gap
+ * between the keys, which leaves both halves narrower. */
+static size_t leeway(size_t count)
+{
+    return count / 8;
+}
+
 /* The next two deal the contents of `count` siblings into one or two new nodes, which they write
  * over the first of `siblings`, and return how many those are. */
 
 static size_t regroup_leaves(thread *self, replacement *replacement, branch *siblings, size_t count,
                              remedy remedy)
 {
-    vcas_pair pairs[2 * LEAF_PAIRS];
+    vcas_pair pairs[MOST_PAIRS];
     size_t total = 0;
     for (size_t i = 0; i < count; i++) {
-        pairs_copy(pairs + total, as_leaf(siblings[i].child)->pairs, siblings[i].child->count);
-        total += siblings[i].child->count;
+        const node *leaf = siblings[i].child;
+        total += leaf_unpack(leaf, whole_leaf(leaf), pairs + total, MOST_PAIRS - total);
     }
     uint64_t limit = siblings[count - 1].limit;
-    size_t left = remedy == JOIN ? total : remedy == SPLIT_END ? total - 1 : total / 2;
-    siblings[0] = (branch){note_made(replacement, leaf_create(self, pairs, left)), limit};
-    if (left == total)
+    if (remedy == JOIN) {
+        siblings[0] = (branch){note_made(replacement, leaf_create(self, pairs, total)), limit};
         return 1;
-    /* The left leaf gets none of the gap, or runs that descend into it would get a leaf each. */
-    siblings[0].limit = pairs[left - 1].key;
+    }
+    size_t left = remedy == SPLIT_END ? total - 1 : total / 2 - leeway(total);
+    size_t most = remedy == SPLIT_END ? left : total / 2 + leeway(total);
+    uint64_t between = limit_between(pairs[left - 1].key, pairs[most].key);
+    while (pairs[left].key <= between)
+        left++;
+    siblings[0] = (branch){note_made(replacement, leaf_create(self, pairs, left)), between};
     siblings[1] =
         (branch){note_made(replacement, leaf_create(self, pairs + left, total - left)), limit};
     return 2;
+}
+
+/* How many of the branches go to the left half. */
+static size_t roundest_cut(const branch *branches, size_t count)
+{
+    size_t best = count / 2;
+    for (size_t left = count / 2 - leeway(count); left <= count / 2 + leeway(count); left++) {
+        if (roundness(branches[left - 1].limit) > roundness(branches[best - 1].limit))
+            best = left;
+    }
+    return best;
 }
 
 static size_t regroup_inners(thread *self, replacement *replacement, branch *siblings, size_t count)
@@ -114,12 +135,13 @@ static size_t regroup_inners(thread *self, replacement *replacement, branch *sib
     branch below[2 * FANOUT];
     size_t total = 0, level = siblings[0].child->level;
     for (size_t i = 0; i < count; i++)
-        total += freeze(self, as_inner(siblings[i].child), siblings[i].limit, below + total);
-    size_t groups = total <= ROOMY_FANOUT ? 1 : 2;
-    for (size_t i = 0; i < groups; i++) {
-        size_t start = total * i / groups, end = total * (i + 1) / groups;
+        total += freeze(self, siblings[i].child, siblings[i].limit, below + total);
+    size_t cuts[] = {0, total <= ROOMY_FANOUT ? total : roundest_cut(below, total), total};
+    size_t groups = 0;
+    for (; cuts[groups] < total; groups++) {
+        size_t start = cuts[groups], end = cuts[groups + 1];
         node *fresh = inner_create(self, below + start, end - start, level);
-        siblings[i] = (branch){note_made(replacement, fresh), below[end - 1].limit};
+        siblings[groups] = (branch){note_made(replacement, fresh), below[end - 1].limit};
     }
     return groups;
 }
@@ -168,42 +190,44 @@ static bool split_root(thread *self, tree *tree, node *root, remedy remedy)
 }
 
 /* The first cause that any thread gave for replacing `parent`. */
-static cause agree_on_cause(inner *parent, cause proposed)
+static cause agree_on_cause(node *parent, cause proposed)
 {
     uint16_t code = (uint16_t)(1 + proposed.index * REMEDIES + proposed.remedy), first = 0;
-    if (atomic_compare_exchange_strong(&parent->node.cause, &first, code))
+    if (atomic_compare_exchange_strong(&parent->cause, &first, code))
         return proposed;
     return (cause){(first - 1U) / REMEDIES, (remedy)((first - 1U) % REMEDIES)};
 }
 
-static bool replace_inner(thread *self, tree *tree, node_link *link, inner *parent, cause proposed)
+static bool replace_inner(thread *self, tree *tree, node_link *link, node *parent, cause proposed)
 {
-    if (link == &tree->root && is_full(&parent->node))
-        return split_root(self, tree, &parent->node, SPLIT);
+    if (link == &tree->root && is_large(parent))
+        return split_root(self, tree, parent, SPLIT);
     cause cause = agree_on_cause(parent, proposed);
-    replacement replacement = {.unlinked = {&parent->node}, .unlinked_count = 1};
+    replacement replacement = {.unlinked = {parent}, .unlinked_count = 1};
     branch branches[FANOUT];
     size_t count = freeze(self, parent, UINT64_MAX, branches), first;
 
     /* The child may have changed between the cause and the freeze. */
     if (cause.remedy == JOIN && find_join(self, parent, cause.index, &first))
         count = regroup(self, &replacement, branches, count, first, JOIN);
-    else if (cause.remedy >= SPLIT && is_full(branches[cause.index].child))
+    else if (cause.remedy >= SPLIT && is_large(branches[cause.index].child))
         count = regroup(self, &replacement, branches, count, cause.index, cause.remedy);
 
     /* A root whose last two children were joined gives way to the result, which is new. */
     node *fresh = branches[0].child;
     if (link != &tree->root || count > 1)
-        fresh = note_made(&replacement, inner_create(self, branches, count, parent->node.level));
-    return install(self, &replacement, link, &parent->node, fresh);
+        fresh = note_made(&replacement, inner_create(self, branches, count, parent->level));
+    return install(self, &replacement, link, parent, fresh);
 }
 
 /* How to make room for `key` in a node, if it needs any. */
 static remedy find_split(node *node, uint64_t key)
 {
-    if (!is_full(node))
+    if (node->level > 0)
+        return is_large(node) ? SPLIT : NO_REMEDY;
+    if (leaf_has_room(node, key))
         return NO_REMEDY;
-    return node->level == 0 && key > as_leaf(node)->pairs[LEAF_PAIRS - 1].key ? SPLIT_END : SPLIT;
+    return key > leaf_key(node, node->count - 1U) ? SPLIT_END : SPLIT;
 }
 
 typedef enum tidying { TIDY, UNTIDY, TIDYING_OUT_OF_MEMORY } tidying;
@@ -219,20 +243,21 @@ static tidying tidy_once(thread *self, tree *tree, uint64_t key, bool growing)
 {
     node_link *link = &tree->root;
     node *current = link_read(self, link);
-    if (growing && is_full(current))
-        return after_attempt(split_root(self, tree, current, find_split(current, key)));
+    remedy for_root = growing ? find_split(current, key) : NO_REMEDY;
+    if (for_root != NO_REMEDY)
+        return after_attempt(split_root(self, tree, current, for_root));
 
     while (current->level > 0) {
-        inner *parent = as_inner(current);
-        size_t index = child_index(simd_level, parent, key), first;
+        node *parent = current;
+        size_t index = child_index(parent, key), first;
         current = child_of(self, parent, index);
         cause cause = {index, growing ? find_split(current, key) : NO_REMEDY};
         if (!growing && find_join(self, parent, index, &first))
             cause.remedy = JOIN;
         /* Freezing starts at the first link, so this sees a node that is only partly frozen. */
-        if (cause.remedy != NO_REMEDY || link_frozen(&parent->children[0]))
+        if (cause.remedy != NO_REMEDY || link_frozen(&inner_links(parent)[0]))
             return after_attempt(replace_inner(self, tree, link, parent, cause));
-        link = &parent->children[index];
+        link = &inner_links(parent)[index];
     }
     return TIDY;
 }

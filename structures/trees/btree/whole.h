@@ -2,12 +2,12 @@
 #ifndef TREES_BTREE_WHOLE_H
 #define TREES_BTREE_WHOLE_H
 
-#include "trees/btree/node.h"
+#include "trees/btree/shape.h"
 
 static void free_subtree(thread *self, node *top)
 {
     for (size_t i = 0; top->level > 0 && i < top->count; i++)
-        free_subtree(self, link_read(self, &as_inner(top)->children[i]));
+        free_subtree(self, child_of(self, top, i));
     node_free(self, top, node_size(top));
 }
 
@@ -31,7 +31,8 @@ static node *build_subtree(thread *self, const vcas_pair *pairs, size_t count, s
         if (!branches[built].child)
             break;
         start += share;
-        branches[built].limit = pairs[start - 1].key;
+        if (start < count)
+            branches[built].limit = limit_between(pairs[start - 1].key, pairs[start].key);
     }
     node *top = built == children ? inner_create(self, branches, children, level) : NULL;
     while (!top && built > 0)
@@ -50,36 +51,23 @@ static bool tree_build(thread *self, tree *tree, const vcas_pair *pairs, size_t 
 
 static const char *validate_subtree(thread *self, node *top, uint64_t lo, uint64_t hi)
 {
-    if (top->level == 0) {
-        if (top->count > LEAF_PAIRS)
-            return "a leaf has too many pairs";
-        return pairs_valid(as_leaf(top)->pairs, top->count, lo, hi)
-                   ? NULL
-                   : "a leaf's keys are out of order or outside its limits";
-    }
-    inner *parent = as_inner(top);
-    if (top->count == 0 || top->count > FANOUT)
-        return "an inner node has no children or too many";
-    for (size_t i = top->count - 1; i < FANOUT; i++) {
-        if (simd_unbias(parent->limits[i]) != UINT64_MAX)
-            return "an inner node's limits are not padded";
-    }
-    for (size_t i = 0; i < top->count; i++) {
+    if (top->level == 0)
+        return leaf_fault(top, lo, hi);
+    const char *fault = inner_fault(top);
+    for (size_t i = 0; !fault && i < top->count; i++) {
         bool last = i + 1 == top->count;
-        uint64_t limit = last ? hi : simd_unbias(parent->limits[i]);
+        uint64_t limit = last ? hi : inner_limit(top, i);
         if (limit < lo || (!last && limit >= hi))
             return "an inner node's limits are out of order";
         if (i + 2 < top->count)
-            node_prefetch(link_read(self, &parent->children[i + 2]));
-        node *child = link_read(self, &parent->children[i]);
+            leaf_prefetch(child_of(self, top, i + 2));
+        node *child = child_of(self, top, i);
         if (child->level + 1 != top->level)
             return "the leaves are not all at one depth";
-        const char *fault = validate_subtree(self, child, lo, limit);
-        if (fault)
-            return fault;
+        fault = validate_subtree(self, child, lo, limit);
         lo = limit + 1;
     }
-    return NULL;
+    return fault;
 }
 
 static const char *tree_validate(thread *self, tree *tree)
