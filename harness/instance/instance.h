@@ -10,18 +10,13 @@
 /* The streams of a seed. Threads of bursts take theirs from STREAM_BURSTS on. */
 enum { STREAM_PREFILL, STREAM_HOT_KEYS, STREAM_DRILLS, STREAM_BURSTS };
 
-/* How fast an instance ran in its latest warm-up. All zero if it had none. */
-typedef struct pace {
-    double ops_per_sec, queries_per_sec;
-} pace;
-
 typedef struct instance {
     variant variant;
-    void *self;              /* NULL until it is filled, and after it is discarded */
-    const point *filled_for; /* decided the prefill */
-    const point *last_point; /* of its latest trial */
-    pace pace;
-    unsigned trials_unchecked; /* since its invariants were checked */
+    void *self;                  /* NULL until it is filled, and after it is discarded */
+    const point *filled_for;     /* decided the prefill */
+    const point *last_point;     /* of its latest trial */
+    double warm_queries_per_sec; /* in its latest untimed run */
+    unsigned trials_unchecked;   /* since its invariants were checked */
     ledger expected;
     uint64_t blind_updates; /* since the last validation; their effect on `expected` is unknown */
     const char *contradiction; /* of a witness; validation may find a more telling fault */

@@ -44,13 +44,12 @@ static bool make_ready(const heat *run, instance *under_test)
            audit_contents(under_test, &run->setup->places, NULL);
 }
 
-/* Notes the instance's pace, from which its slices are planned. */
 static bool run_untimed(const heat *run, instance *under_test, double seconds, size_t ceiling)
 {
     measurement *result = allocate(1, sizeof *result);
     lane only = {.under_test = under_test, .ceiling = ceiling, .result = result};
     run_burst(run->setup, run->point, &only, 1, (schedule){.seconds = seconds, .slices = 1});
-    under_test->pace = pace_of(result);
+    under_test->warm_queries_per_sec = per_second(result, result->ops[OP_QUERY]);
     free(result);
     return instance_is_sound(under_test);
 }

@@ -2,23 +2,25 @@
 
 #include <math.h>
 
-static const double shortest_slice = 0.006, shortest_lead_in = 0.002;
+static const double shortest_slice = 0.006;
+
+/* The other lanes evict an instance from the caches, and random operations bring it back slowly.
+ * One that fits a core's own cache is soon back, and one far larger never is. */
+static double time_to_refill_caches(const instance *under_test)
+{
+    static const double least = 0.003, most = 0.04, free_bytes = 1.6e6, seconds_a_byte = 7e-9;
+    double bytes = (double)instance_stats(under_test).live_bytes;
+    if (bytes == 0)
+        bytes = (double)under_test->expected.size * under_test->variant.type->bytes_per_key;
+    return fmin(most, fmax(least, (bytes - free_bytes) * seconds_a_byte));
+}
 
 /* A query that is under way when timing starts counts, and one under way at the end does not. The
  * two cancel once the queries have left the step in which they all began. */
-enum { QUERIES_A_LEAD_IN = 2 };
-
-pace pace_of(const measurement *warm_up)
+static double time_for_two_queries(const point *at, const instance *under_test)
 {
-    return (pace){.ops_per_sec = per_second(warm_up, operations_of(warm_up)),
-                  .queries_per_sec = per_second(warm_up, warm_up->ops[OP_QUERY])};
-}
-
-static double lead_in_for(const point *at, const instance *under_test)
-{
-    double rate = under_test->pace.queries_per_sec;
-    double query = at->query_threads && rate > 0 ? at->query_threads / rate : 0;
-    return fmax(shortest_lead_in, QUERIES_A_LEAD_IN * query);
+    double rate = under_test->warm_queries_per_sec;
+    return rate > 0 ? 2 * at->query_threads / rate : 0;
 }
 
 unsigned plan_slices(const point *at, const placement *places, lane *lanes, size_t count)
@@ -28,9 +30,10 @@ unsigned plan_slices(const point *at, const placement *places, lane *lanes, size
         return 1;
     double slice = shortest_slice;
     /* Sorted inserts start from nothing, so they have no steady state to lead into. */
-    for (size_t i = 0; i < count && at->dist != DIST_SORTED; i++) {
-        lanes[i].lead_in = lead_in_for(at, lanes[i].under_test);
-        slice = fmax(slice, 2 * lanes[i].lead_in);
+    for (lane *one = lanes; one < lanes + count && at->dist != DIST_SORTED; one++) {
+        one->lead_in = fmin(at->seconds, fmax(time_to_refill_caches(one->under_test),
+                                              time_for_two_queries(at, one->under_test)));
+        slice = fmax(slice, one->lead_in);
     }
     return 2 * (unsigned)fmax(1, round(at->seconds / slice / 2));
 }

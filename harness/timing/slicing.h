@@ -5,8 +5,6 @@
 
 #include "lane.h"
 
-pace pace_of(const measurement *warm_up);
-
 /* Returns the number of slices for each lane, and sets their lead-ins. */
 unsigned plan_slices(const point *at, const placement *places, lane *lanes, size_t count);
 
