@@ -13,17 +13,20 @@ for argument; do
         sed -n '2,4s/^# //p' "$0"
         exit
         ;;
+    --version) exec "$root/scripts/vcas-figures" --version ;;
     --list | --redraw | --redraw=* | --compare) build= ;;
     esac
 done
 
 if [ -n "$build" ] && [ -z "${VCAS_BENCH:-}" ]; then
     "$root/scripts/install-deps.sh" build figures
-    if ! make -s -q -C "$root" build/vcas-bench; then
+    if ! make -s -q -C "$root" build/vcas-bench build/libvcas-statistics.so; then
         echo "Building vcas-bench." >&2
-        make -s -C "$root" -j "$(nproc)" build/vcas-bench >&2
+        make -s -C "$root" -j "$(nproc)" build/vcas-bench build/libvcas-statistics.so >&2
     fi
-else
+elif [ -e "$root/build/libvcas-statistics.so" ]; then
     "$root/scripts/install-deps.sh" figures
+else # vcas-figures will build that one file
+    "$root/scripts/install-deps.sh" compiler figures
 fi
 exec "$root/scripts/vcas-figures" --output "$root" "$@"

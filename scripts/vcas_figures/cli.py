@@ -39,7 +39,7 @@ def _act(options: argparse.Namespace, arguments: list[str], out: Console, log: C
             out.print(f"{each.id:14} {each.title}")
         return 0
 
-    # matplotlib and SciPy take a second to import, which --help and a typo should not cost.
+    # matplotlib takes a second to import, which --help and a typo should not cost.
     from .compare import compare
     from .session import Session, publish
 

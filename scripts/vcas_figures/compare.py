@@ -22,17 +22,17 @@ from .workloads.workload import match_ids
 
 def _workload_of(point: Point) -> Point:
     """Longer trials, or a new build of a plugin, still measure the same thing."""
-    return replace(point, seconds=0, sample_memory=None, latency=False, plugin=None)
+    return replace(point.condition, structure=point.structure, variant=point.variant)
 
 
-def _shared(old: Dataset, new: Dataset) -> Iterator[tuple[Point, list[float], list[float]]]:
+def _shared(old: Dataset, new: Dataset) -> Iterator[tuple[Point, stats.Ratio]]:
     metric = new.figure.plot.y
     earlier = {_workload_of(point): point for point in old.figure.points}
     for point in new.figure.points:
-        before = list(old.samples(earlier.get(_workload_of(point)), metric).values())
-        after = list(new.samples(point, metric).values())
-        if any(before) and after:
-            yield point, before, after
+        before = old.samples(earlier.get(_workload_of(point)), metric)
+        after = new.samples(point, metric)
+        if any(before.values()) and after:
+            yield point, stats.Ratio(after, before, paired=False)
 
 
 def compare(old_run: Run, new_run: Run, patterns: list[str], plots: Path, console: Console) -> None:
@@ -45,9 +45,8 @@ def compare(old_run: Run, new_run: Run, patterns: list[str], plots: Path, consol
     for figure_id in match_ids(patterns, ids) if patterns and ids else ids:
         figure = new[figure_id].figure
         varying = varying_fields(figure.points)
-        for point, before, after in _shared(old[figure_id], new[figure_id]):
-            ratio = stats.unpaired_ratio(after, before)
-            means = [stats.mean(before).value, stats.mean(after).value]
+        for point, samples in _shared(old[figure_id], new[figure_id]):
+            ratio, means = samples.estimate(), samples.sides()[::-1]
             change = "higher" if ratio.low > 1 else "lower" if ratio.high < 1 else ""
             table.add_row(figure_id, Text(point.label), describe_fields(point, varying),
                           *map(show_number, means), "{} [{}, {}]".format(

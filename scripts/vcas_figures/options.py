@@ -82,6 +82,7 @@ def _parser() -> argparse.ArgumentParser:
 
     actions = parser.add_argument_group("in place of running")
     add = actions.add_mutually_exclusive_group().add_argument
+    add("--version", action="store_true", help="print the version and the commit")  # the launcher's
     add("--list", action="store_true", help="list the figures")
     add("--redraw", metavar="RUN", help="draw a run, given by name or folder, from its results")
     add("--compare", nargs=2, metavar=("OLD", "NEW"), help="compare two runs point by point")

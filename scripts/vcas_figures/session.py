@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import json
 import os
 import time
 from dataclasses import replace
@@ -12,20 +13,25 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from .analysis import estimator
 from .analysis.dataset import Dataset, load_datasets
 from .common.describe import describe_machine
 from .common.errors import Failure, UsageError
-from .common.model import Figure, digest
+from .common.model import Figure, digest, group_by
 from .common.values import plural, show_bytes, show_count, show_duration
 from .drawing.chart import points_by_panel
 from .drawing.report import Report
 from .running import plan, slurm
-from .running.batches import Batch, group_by, make_batches, prefill_of, wanted_trials
+from .running.batches import Batch, make_batches, prefill_of, wanted_trials
 from .running.bench import Bench
 from .running.runner import Runner
-from .running.store import Run
+from .running.store import Run, write_whole
 from .workloads import workload
 from .workloads.sweep import SCALES, check_limit
+
+
+def _labels(batch: Batch) -> str:
+    return ", ".join(sorted(point.label for point in batch.instances()))
 
 
 class Session:
@@ -78,8 +84,8 @@ class Session:
         merged = self.run.merged(self.figures, self.origin, records)
         for figure in merged:
             check_limit(len(points_by_panel(figure)), "panels", f"figure {figure.id}")
-        trials = records.missing(self.origin.id, wanted_trials(self.figures),
-                                 self.options.retry_failed)
+        trials = records.to_run(self.origin.id, wanted_trials(self.figures),
+                                self.options.retry_failed)
         return merged, make_batches(trials, self.figures, self.bench)
 
     def _duration(self, batches: list[Batch]) -> str:
@@ -102,15 +108,18 @@ class Session:
                         box=box.SIMPLE_HEAD)
         for figure in self.figures:
             alone = make_batches(wanted_trials([figure]), [figure], self.bench)
+            counts = sorted({figure.trials_of(point) for point in figure.all_points})
             figures.add_row(figure.id, Text(figure.title), ",".join(
                 map(str, sorted({point.threads for point in figure.points}))),
-                str(len(figure.points)), str(figure.trials), self._duration(alone))
+                str(len(figure.all_points)),
+                " to ".join(map(str, dict.fromkeys(counts[:1] + counts[-1:]))),
+                self._duration(alone))
         work = Table("Keys", "Structures prefilled together", "Trials", "Time", "Memory",
                      box=box.SIMPLE_HEAD)
         for rounds in group_by(batches, lambda batch: (
-                prefill_of(batch.trials[0].point), frozenset(batch.instances()))).values():
+                prefill_of(batch.trials[0].point), _labels(batch))).values():
             first, keys = rounds[0], rounds[0].trials[0].point.keys
-            work.add_row(show_count(keys or 0), Text(", ".join(first.instances())),
+            work.add_row(show_count(keys or 0), Text(_labels(first)),
                          str(sum(len(batch.trials) for batch in rounds)), self._duration(rounds),
                          show_bytes(first.bytes(self.bench)) if keys else "grows")
         self.out.print(figures, work, soft_wrap=False)
@@ -142,7 +151,10 @@ class Session:
 
     def measure(self) -> int:
         task = self.options.slurm_task
+        self.bench.check_can_measure()
         self._pending()  # any refusal comes before the run is touched
+        if not task:
+            estimator.library()
         with self.run.locked(task and task[0]):
             if not task:
                 self._take_over()
@@ -169,6 +181,8 @@ def publish(run: Run, options: argparse.Namespace, ids: list[str], out: Console,
     report = Report(run, options.output / "plots" / run.name)
     log.print(f"Drawing {plural(len(report.sections), 'figure')}.")
     report.write()
+    write_whole(report.folder / "claims.json",
+                json.dumps([each.as_json() for each in report.judgements], indent=1) + "\n")
     if options.show:
         report.print_plots(out, ids)
     report.print_summary(out, ids)

@@ -4,6 +4,7 @@ It reads its part from the JSON file named by MOCK, and appends each plan that i
 MOCK.plans. A plugin is a text file that holds its structure's name.
 """
 
+import itertools
 import json
 import os
 import random
@@ -46,9 +47,9 @@ def topology():
         "clocks": part.get("clocks", ["counter", "optimistic", "hardware"])}))
 
 
-def act_out(fault):
+def act_out(fault, name):
     if fault == "crash":
-        print("vcas-bench: it crashed (Segmentation fault)", file=sys.stderr)
+        print(f"vcas-bench: {name} crashed (Segmentation fault)", file=sys.stderr)
         sys.exit(1)
     if fault == "killed":
         os.kill(os.getpid(), signal.SIGKILL)
@@ -58,7 +59,35 @@ def act_out(fault):
         print('hello\n{"almost": 1}\nno newline', end="")
 
 
+def heat_of(line):
+    return {**line, "structure": None, "tag": None} if line.get("sliced") else line
+
+
+def speed(line):
+    """NAME@FIELD=VALUE holds at the points that have that value."""
+    speeds, name = part.get("speed", {}), line["structure"]
+    special = [f"{name}@{field}={value}" for field, value in line.items()]
+    return next((speeds[key] for key in special if key in speeds), speeds.get(name, 1))
+
+
+def measure(line, fault):
+    name = line["structure"]
+    noise = random.Random(json.dumps(line)).gauss(0, part.get("noise", 0.002))
+    drift = random.Random(f"{heat_of(line)} {os.getpid()}").gauss(0, part.get("drift", 0))
+    rate = 1e6 * speed(line) * 2**(noise + drift)
+    live = 0 if name in dict(plugins()) else 3_000_000
+    latency = {"find": {"p50_ns": 61, "p99_ns": 210, "p999_ns": 480}}
+    return {**line, "format": 1, "valid": fault != "invalid", "error": "lost <b>a</b> key",
+            "ops_per_sec": rate, "updates_per_sec": rate, "queries_per_sec": rate,
+            "live_bytes": live, "nodes_per_query": 20, "memory_samples": [[0, live], [1, 2 * live]],
+            "disturbance": part.get("disturbance", 0), "repeats": part.get("repeats", 0),
+            **({"latency": latency} if "--latency" in sys.argv else {})}
+
+
 def run():
+    if "--help" in sys.argv:
+        print("--sliced" * part.get("slices", True))
+        return
     plan = [json.loads(line) for line in sys.stdin]
     with open(os.environ["MOCK"] + ".plans", "a") as log:
         print(json.dumps({"pid": os.getpid(), "plan": plan}), file=log)
@@ -66,21 +95,16 @@ def run():
     if any(faults.get(line["structure"]) == "refuse" for line in plan):
         print("vcas-bench: will not fit", file=sys.stderr)
         sys.exit(2)
-    for done, line in enumerate(plan):
-        name = line["structure"]
-        fault = faults.get(name) or faults.get(f"{name}@{line.get('threads')}")
-        act_out("hang" if done == part.get("hang_after") else fault)
-        if fault == "trampled" and "--plugin" in sys.argv:
-            act_out("crash")
-        noise = random.Random(json.dumps(line)).gauss(0, part.get("noise", 0.002))
-        rate = 1e6 * part.get("speed", {}).get(name, 1) * 2**noise
-        live = 0 if name in dict(plugins()) else 3_000_000
-        latency = {"find": {"p50_ns": 61, "p99_ns": 210, "p999_ns": 480}}
-        print(json.dumps({
-            **line, "format": 1, "valid": fault != "invalid", "error": "lost <b>a</b> key",
-            "ops_per_sec": rate, "updates_per_sec": rate, "queries_per_sec": rate,
-            "live_bytes": live, "nodes_per_query": 20, "memory_samples": [[0, live], [1, 2 * live]],
-            **({"latency": latency} if "--latency" in sys.argv else {})}), flush=True)
+    for done, (_, heat) in enumerate(itertools.groupby(plan, heat_of)):
+        records = []
+        for line in heat:
+            name = line["structure"]
+            fault = faults.get(name) or faults.get(f"{name}@{line.get('threads')}")
+            act_out("hang" if done == part.get("hang_after") else fault, name)
+            if fault == "trampled" and "--plugin" in sys.argv:
+                act_out("crash", name)
+            records.append(json.dumps(measure(line, fault)))
+        print("\n".join(records), flush=True)
 
 
 {"list": list_structures, "topology": topology, "run": run}[sys.argv[1]]()

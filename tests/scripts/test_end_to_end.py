@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from vcas_figures.analysis import estimator
+
 TINY = "--scale smoke --keys 2K --seconds 2ms --trials 1"
 
 
@@ -34,11 +36,13 @@ def test_the_launcher_works_where_it_is_installed(lab):
         shutil.copytree(lab.root / folder, prefix / "share/vcas" / folder)
     (prefix / "bin").mkdir()
     shutil.copy(lab.root / "scripts/vcas-figures", prefix / "bin")
+    (prefix / "lib/vcas").mkdir(parents=True)
+    shutil.copy(estimator.library()._name, prefix / "lib/vcas")
     shutil.copy(lab.bench, prefix / "bin/vcas-bench")
     (lab.folder / "numpy.py").write_text("raise SystemExit('imported from the current folder')")
     environment = {name: value for name, value in os.environ.items() if name != "VCAS_BENCH"}
-    subprocess.run([prefix / "bin/vcas-figures", "--figure", "list", "--name", "r"], check=True,
-                   env=environment)
+    subprocess.run([prefix / "bin/vcas-figures", "--figure=list", "--trials=2", "--name=r"],
+                   check=True, env=environment)
     assert lab.records() and (lab.folder / "plots/r/figlist.png").exists()
 
 

@@ -13,7 +13,10 @@ def plugin(lab):
 
 
 def tally(lab):
-    return Counter((each["structure"], each["valid"]) for each in lab.records())
+    """Without the noise floor's copy of KST."""
+    drawn = {point.id for point in lab.report().sections[0].data.figure.points}
+    return Counter((each["structure"], each["valid"]) for each in lab.records()
+                   if each["point"] in drawn)
 
 
 @pytest.mark.parametrize("fault, cause", [
@@ -27,8 +30,15 @@ def test_a_failure_is_recorded_named_and_never_plotted(lab, fault, cause):
     chart = lab.chart("2a")
     assert [curve.label for curve in chart.curves()] == ["KST", "LFCA"]
     assert "8 failed trials of Mine" in str(chart.caption)
-    plans = lab.take_plans()
-    assert len(plans) <= 4 and sum("Mine" in str(plan) for plan in plans) == 2
+    assert sum("Mine" in str(plan) for plan in lab.take_plans()) == 2 + (fault == "killed")
+
+
+def test_the_others_of_a_heat_stay_paired_after_a_crash(lab):
+    lab.mock(faults={"Mine": "crash"}, speed={"KST": 2}, drift=0.5, noise=0)
+    lab.command(SWEEP + " --threads 1", status=1)
+    data = lab.report().sections[0].data
+    ratio = data.ratio(data.figure.points[0], data.figure.points[2], "ops_per_sec")
+    assert (ratio.low, ratio.high) == pytest.approx((2, 2))
 
 
 def test_a_crash_is_not_repeated_in_later_rounds(lab):
@@ -54,7 +64,7 @@ def test_a_crash_at_one_point_spares_the_others_until_retried(lab):
     lab.command(SWEEP, status=1)
     assert not lab.take_plans()
     lab.command(SWEEP + " --retry-failed")
-    assert len(lab.take_lines()) == 2
+    assert len(lab.take_lines()) == 2 * 4  # their heats
     assert not lab.report().failures()
 
 

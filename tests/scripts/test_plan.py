@@ -1,6 +1,7 @@
 """What vcas-bench is asked to do."""
 
 import json
+import re
 from collections import Counter
 
 import pytest
@@ -25,11 +26,35 @@ def test_threads_fit_the_machine(lab, cpus, threads, dedicated):
 
 def test_the_paper_scale_is_the_papers(lab):
     lab.command("--scale paper --figure 2c,2f --structure kst --name r")
-    lines = lab.take_lines()
+    lines = [line for line in lab.take_lines() if not line.get("sliced")]
     assert values(lines, "keys", "key_range") == [(10**5, 166_666), (10**8, 166_666_666)]
     assert values(lines, "seconds", "mix", "rqsize") == [(5, "30-20-49-1", 1024)]
     assert values(lines, "trial") == [0, 1, 2, 3, 4]
     assert "Shrunk" not in str(lab.chart("2f").caption)
+
+
+def test_the_paper_scale_slices_only_what_a_claim_compares(lab):
+    lab.command("--scale paper --figure 2c --structure VcasCT-64,SnapTree,LockedJudy --trials 2 "
+                "--threads 2 --name r")
+    assert values(lab.take_lines(), "seconds", "structure", "mix") == [
+        (0.1, "SnapTree", "30-20-49-1"), (0.1, "SnapTree", "30-20-50-0"),
+        (0.1, "VcasCT-64", "30-20-49-1"), (0.1, "VcasCT-64", "30-20-50-0"),
+        (5, "LockedJudy", "30-20-49-1"), (5, "SnapTree", "30-20-49-1"),
+        (5, "VcasCT-64", "30-20-49-1")]
+    assert "Means of 2 trials of 5 s" in str(lab.chart("2c").caption)
+
+
+def test_a_claims_points_get_more_trials_and_all_are_spread_over_the_run(lab):
+    lab.command("--figure 2c --structure VcasCT-64,SnapTree,LockedJudy --threads 2 --seconds 48ms")
+    rounds = [set(values(plan, "structure")) for plan in lab.take_plans()]
+    assert len(rounds) == 16 and all({"VcasCT-64", "SnapTree"} <= each for each in rounds)
+    assert [i for i, each in enumerate(rounds) if "LockedJudy" in each] == [0, 2, 4, 8, 12]
+
+
+def test_sorted_held_and_oversubscribed_points_run_whole(lab):
+    lab.command("--figure 2i,held-snapshot,2a --structure VcasCT-64 --threads 2,4 --trials 1")
+    assert [(line["threads"], line["mix"]) for line in lab.take_lines() if line.get("sliced")] == [
+        (2, "3-2-95-0")] * 2
 
 
 def test_a_smaller_scale_says_so(lab):
@@ -42,7 +67,7 @@ def test_no_trial_runs_twice_and_a_large_prefill_serves_every_mix(lab):
     lab.command("--scale paper --figure 2a,2b,2d,2e,2f,2g,2h,2m,mem-batched --trials 1")
     plans = lab.take_plans()
     lines = Counter(json.dumps({**line, "tag": 0}) for plan in plans for line in plan)
-    assert set(lines.values()) == {1}
+    assert sum(lines.values()) == len(lines) + 1  # the noise floor
     large = [values(plan, "structure") for plan in plans if plan[0]["keys"] == 10**8]
     assert max(map(len, large)) == 2  # 4 GB each
     assert len(sum(large, [])) == len(set(sum(large, []))) == 12
@@ -50,20 +75,23 @@ def test_no_trial_runs_twice_and_a_large_prefill_serves_every_mix(lab):
         assert pair in large
 
 
-def test_structures_alternate_in_rotating_order(lab):
+@pytest.mark.parametrize("slices, order", [(False, "VEB EBV BVE"), (True, "VVEB BEVV VEBV")])
+def test_structures_alternate_in_rotating_order(lab, slices, order):
+    lab.mock(slices=slices)
     lab.command("--figure 2j --rqsize 8 --trials 3")
-    assert [line["structure"][0] for line in lab.take_lines()] == list("VEB" "EBV" "BVE")
+    plans = sorted(lab.take_plans(), key=lambda plan: plan[0]["trial"])
+    assert ["".join(line["structure"][0] for line in plan) for plan in plans] == order.split()
 
 
 def test_a_twin_runs_next_to_its_tree(lab):
     lab.command("--figure 2a,2m --keys 1K --mix 3-2-95-0 --threads 1 --trials 1")
-    order = " ".join(line["structure"] for line in lab.take_lines())
+    order = " ".join(dict.fromkeys(line["structure"] for line in lab.take_lines()))
     assert all(f"Vcas{twin} {twin}" in order for twin in ("CT-64", "BST-64", "BTree"))
 
 
-@pytest.mark.parametrize("figure, seeds", [("2a", [[1], [2], [3]]), ("2d", [[1]])])
-def test_only_a_small_structure_is_built_anew_for_each_round(lab, figure, seeds):
-    lab.command(f"--figure {figure} --structure KST,LFCA --trials 3")
+@pytest.mark.parametrize("keys, seeds", [("2M", [[1], [3], [2]]), ("10M", [[1]])])
+def test_each_round_has_fresh_instances_unless_they_are_too_dear(lab, keys, seeds):
+    lab.command(f"--figure 2d --keys {keys} --structure KST,LFCA --trials 3")
     plans = lab.take_plans()
     assert [values(plan, "seed") for plan in plans] == seeds
     assert all(values(plan, "structure") == ["KST", "LFCA"] for plan in plans)
@@ -71,7 +99,8 @@ def test_only_a_small_structure_is_built_anew_for_each_round(lab, figure, seeds)
 
 def test_rivals_stay_together_and_the_figure_names_those_that_ran_apart(lab):
     lab.mock(gib=12, bytes_per_key={"SnapTree": 70, "LFCA": 50})
-    lab.command("--scale paper --figure 2d --structure VcasCT-64,SnapTree,LFCA,BTree --name r")
+    lab.command("--scale paper --figure 2d --structure VcasCT-64,SnapTree,LFCA,BTree --name r "
+                "--trials 2")
     assert "against another: VcasCT-64, LFCA; SnapTree; BTree." in str(lab.chart("2d").caption)
 
 
@@ -96,7 +125,7 @@ def test_overrides_and_their_panels(lab):
     lab.command("--figure 2c --structure vcas_ct_64,lfca --threads 1,3 --keys 1K,2K --trials 2 "
                 "--mix 10-10-70-10-64 --seconds 250ms --name r")
     lines = lab.take_lines()
-    assert len(lines) == 2 * 2 * 2 * 2
+    assert len(lines) == (2 * 2 * 2 + 1) * 2  # with the noise floor
     assert values(lines, "structure") == ["LFCA", "VcasCT-64"]
     assert values(lines, "mix", "rqsize", "seconds") == [("10-10-70-10", 64, 0.25)]
     assert [panel.title for panel in lab.chart("2c").panels] == ["1K keys", "2K keys"]
@@ -125,9 +154,17 @@ def test_a_plugin_joins_every_figure_that_it_can(lab):
         assert f"Left out: Mine ({reason}" in str(charts[name].caption)
 
 
+@pytest.mark.parametrize("chosen, measured", [
+    ("KST", ["KST", "Mine", "Yours"]), ("KST,Mine", ["KST", "Mine", "Yours"])])
+def test_a_plugin_joins_the_chosen_structures(lab, chosen, measured):
+    lab.command(f"--figure 2a --trials 1 --structure {chosen} --plugin {lab.plugin('Mine')} "
+                f"--plugin {lab.plugin('Yours', 'yours.so')}")
+    assert values(lab.take_lines(), "structure") == measured
+
+
 def test_a_dry_run_prints_time_and_memory_and_touches_nothing(lab):
     out = lab.command("--scale paper --figure 2d --structure KST --dry-run").out
-    assert "10 trials; about 3 min, and 3.7 GiB after prefill" in out
+    assert re.search(r"20 trials; about \d+ min, and 7.5 GiB after prefill", out)
     assert not lab.take_plans() and not (lab.folder / "results").exists()
 
 

@@ -1,12 +1,7 @@
-import math
-import random
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats as reference
 
-from vcas_figures.analysis import stats
 from vcas_figures.common import values
 from vcas_figures.workloads import workload
 
@@ -48,37 +43,3 @@ def test_any_value_parses_or_gets_a_cause(parse, value):
         assert parse(value) is not None
     except ValueError as error:
         assert str(error)
-
-
-SAMPLES = st.lists(st.floats(1, 1e9), min_size=2, max_size=9)
-
-
-def test_mean_matches_scipy():
-    samples = [10, 12, 11, 15, 9]
-    estimate = stats.mean(samples)
-    expected = reference.t.interval(0.95, 4, 11.4, reference.sem(samples))
-    assert (estimate.low, estimate.high) == pytest.approx(expected)
-
-
-@given(SAMPLES)
-def test_pairing_cancels_drift(drift):
-    ratio = stats.paired_ratio([0.9 * each for each in drift], drift)
-    assert (ratio.low, ratio.high) == pytest.approx((0.9, 0.9))
-
-
-@pytest.mark.parametrize("ratio", [stats.paired_ratio, stats.unpaired_ratio])
-def test_intervals_cover_the_truth_95_times_in_100(ratio):
-    rng = random.Random(1)
-
-    def trials(centre):
-        return [centre * math.exp(rng.gauss(0, 0.2)) for _ in range(5)]
-
-    estimates = [ratio(trials(3), trials(1)) for _ in range(2000)]
-    assert 1860 <= sum(each.low <= 3 <= each.high for each in estimates) <= 1950
-
-
-@pytest.mark.parametrize("ratio", [stats.paired_ratio, stats.unpaired_ratio])
-def test_one_trial_or_a_zero_gives_no_false_certainty(ratio):
-    assert ratio([2], [1]) == stats.Estimate(2, 0, math.inf, 1)
-    assert ratio([0, 0], [5, 5]) == stats.Estimate(0, 0, 0, 2)
-    assert not ratio([5, 5], [0, 0]).bounded

@@ -5,6 +5,8 @@ import subprocess
 
 import pytest
 
+from vcas_figures.running.bench import file_digest
+
 COPIED = ["Makefile", "mk/variants.mk", "mk/library.mk", "mk/harness.mk", "mk/version.mk",
           "scripts/version.sh", "scripts/.gitattributes", "harness/common/version.c",
           "harness/common/version.h"]
@@ -49,6 +51,23 @@ def test_the_driver_follows_the_commit(main):
     assert built_commit() == second + "-dirty"
     run("git", "reset", "--quiet", "--hard", first)
     assert built_commit() == first
+
+
+def test_the_digest_follows_the_code_and_not_the_commit(main, lab):
+    def digest():
+        commit()
+        built_commit()
+        return file_digest(lab.folder / "build/vcas-bench")
+
+    first = digest()
+    assert digest() == first
+    main.write_text(MAIN % "other")
+    assert digest() != first
+
+
+def test_run_all_needs_nothing_to_say_its_version(lab):
+    line = run("env", "PYTHON=false", lab.root / "run_all.sh", "--version")
+    assert line == run(lab.root / "scripts/version.sh", "vcas-figures")
 
 
 def test_an_archive_knows_its_commit_inside_another_checkout(main, lab, monkeypatch):

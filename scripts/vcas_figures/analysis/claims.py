@@ -1,33 +1,20 @@
-"""Judges the paper's claims from a figure's trials. docs/workloads.md gives the rules."""
+"""Judges a claim from a figure's trials, over all the points that it covers."""
 
+import functools
+import itertools
 import math
-from dataclasses import dataclass, replace
-from enum import Enum
-from typing import Optional
+from dataclasses import dataclass, field, replace
+from typing import Callable, Optional
 
-from ..common.describe import describe_fields, varying_fields
+from ..common.describe import FIELDS, describe_fields, varying_fields
 from ..common.metrics import METRICS
-from ..common.model import Claim, Point
-from ..common.values import plural, show_bytes, show_number
+from ..common.model import Claim, Json, Point
+from ..common.values import plural, show_bytes
+from ..running.batches import prefill_of
+from ..workloads import scope, sweep
+from . import quality, stats, wording
 from .dataset import Dataset
-from .stats import Estimate
-
-
-class Verdict(Enum):
-    AGREES = "agrees"
-    DIFFERS = "differs"
-    NOISY = "too noisy"
-    LARGER = "needs a larger machine"
-    UNMEASURED = "not measured"
-
-
-@dataclass(frozen=True)
-class Finding:
-    """The claim at one point."""
-
-    where: str
-    estimate: Estimate
-    verdict: Verdict
+from .verdicts import Evidence, Finding, Verdict, judge_range, judge_rank
 
 
 @dataclass(frozen=True)
@@ -35,162 +22,206 @@ class Judgement:
     figure: str
     claim: Claim
     test: str
-    verdict: Verdict
-    reason: str
     findings: list[Finding]
+    verdict: Verdict = Verdict.UNMEASURED
+    reason: str = ""
+    limits: list[str] = field(default_factory=list)  # what its intervals leave out
+    needs_cpus: int = 0
+    needs_bytes: int = 0
 
     def show(self, finding: Finding) -> str:
-        return _show_estimate(self.claim, finding.estimate)
+        shown = wording.show_estimate(self.claim, finding.estimate)
+        return shown + " of the control" * finding.controlled
 
     @property
     def ours(self) -> list[str]:
         """The lowest and the highest finding, as the paper gives its ranges."""
-        shown = sorted(self.findings, key=lambda each: (
-            _shown(self.claim, each.estimate.value), each.estimate.high))
+        shown = sorted(_headline(self.findings), key=lambda each: (
+            wording.shown(self.claim, each.estimate.value), each.estimate.high))
         return list(dict.fromkeys(self.show(each) for each in shown[:1] + shown[-1:]))
 
+    @property
+    def tie(self) -> Optional[float]:
+        return _widest_tie(self.findings) if self.verdict is Verdict.TIE else None
 
-def _shown(claim: Claim, ratio: float) -> float:
-    return {"slower": 100 * (1 - ratio), "faster": 100 * (ratio - 1)}.get(claim.show, ratio)
+    @property
+    def shortfall(self) -> str:
+        """Of a claim that differs, the point that is furthest from it."""
+        if self.verdict is not Verdict.DIFFERS:
+            return ""
+        least, most = _range(self.claim)
+        worst = max(_headline([each for each in self.findings if each.verdict is Verdict.DIFFERS]),
+                    key=lambda each: max(each.estimate.value / (most or 1),
+                                         least / (each.estimate.value or math.ulp(1))))
+        return (f"{self.show(worst)} where {wording.show_range(self.claim)} is claimed "
+                f"({worst.where})")
 
+    def as_json(self) -> Json:
+        def finite(value: float) -> Optional[float]:
+            return float(f"{value:.6g}") if math.isfinite(value) else None
 
-def _show(claim: Claim, ratio: float) -> str:
-    value = _shown(claim, ratio)
-    if claim.show == "times" or math.isinf(value):
-        return show_number(value)
-    return f"{value:.1f}".replace("-", "−")
-
-
-def _unit(claim: Claim) -> str:
-    return f"% {claim.show}" if claim.show != "times" else "×" if claim.to or claim.speedup else ""
-
-
-def _show_estimate(claim: Claim, estimate: Estimate) -> str:
-    if claim.top:
-        return f"rank {estimate.value:.0f} [{estimate.low:.0f}, {estimate.high:.0f}]"
-    if _shown(claim, estimate.value) < 0:  # "5% faster", and not "−5% slower"
-        claim = replace(claim, show="faster" if claim.show == "slower" else "slower")
-    low, high = sorted((estimate.low, estimate.high), key=lambda each: _shown(claim, each))
-    interval = f"{_show(claim, low)}, {_show(claim, high)}" if estimate.bounded else "no interval"
-    return f"{_show(claim, estimate.value)}{_unit(claim)} [{interval}]"
-
-
-def _describe_test(claim: Claim, metric: str) -> str:
-    subject = f"{METRICS[metric].title} of {', '.join(claim.of)}"
-    if claim.top:
-        return f"{subject} ranks in the top {claim.top} against {', '.join(claim.to)}."
-    over = "one thread's" if claim.speedup else ", ".join(claim.to).replace("twin", "its twin")
-    bounds = [f"{words} {bound:g}" for words, bound
-              in (("at least", claim.at_least), ("at most", claim.at_most)) if bound is not None]
-    slack = f", give or take {claim.tolerance:.0%}" if claim.tolerance else ""
-    return f"{subject}{f' over {over}' if over else ''} is {' and '.join(bounds)}{slack}."
+        return {
+            "figure": self.figure, "text": self.claim.text, "verdict": self.verdict.value,
+            "reason": self.reason, "paper": self.claim.paper, "ours": self.ours, "test": self.test,
+            "control": self.claim.control or None, "tie": self.tie,
+            "shortfall": self.shortfall or None, "mechanism": self.claim.mechanism or None,
+            "limits": self.limits,
+            "points": [{"where": each.where, "value": finite(each.estimate.value),
+                        "low": finite(each.estimate.low), "high": finite(each.estimate.high),
+                        "trials": each.estimate.trials, "controlled": each.controlled}
+                       for each in self.findings]}
 
 
-def judge_interval(estimate: Estimate, least: float, most: float, tolerance: float) -> Verdict:
-    if not estimate.bounded and estimate.low == 0:
-        return Verdict.NOISY
-    if estimate.high < least or estimate.low > most:
-        return Verdict.DIFFERS
-    if least * (1 - tolerance) <= estimate.low and estimate.high <= most * (1 + tolerance):
-        return Verdict.AGREES
-    return Verdict.NOISY
+def _headline(findings: list[Finding]) -> list[Finding]:
+    return [each for each in findings if each.controlled] or findings
 
 
-def _rank(ratios: list[Estimate], more_is_better: bool) -> Estimate:
-    """From the ratios to each rival. The interval counts the rivals surely and possibly ahead."""
-    def behind(ratio: float) -> bool:
-        return ratio < 1 if more_is_better else ratio > 1
-
-    return Estimate(1 + sum(behind(each.value) for each in ratios),
-                    1 + sum(behind(each.low) and behind(each.high) for each in ratios),
-                    1 + sum(behind(each.low) or behind(each.high) for each in ratios),
-                    min(each.trials for each in ratios))
+def _widest_tie(findings: list[Finding]) -> float:
+    return max(each.tie or 0 for each in findings)
 
 
-def _rivals(data: Dataset, claim: Claim, label: str) -> list[str]:
-    return [data.twin_of(label) or "" if name == "twin" else name for name in claim.to]
+def _range(claim: Claim) -> tuple[float, float]:
+    return claim.at_least or 0, claim.top or (math.inf if claim.at_most is None else claim.at_most)
 
 
-def _ran_apart(data: Dataset, claim: Claim, settings: list[Point]) -> list[str]:
-    """The rivals whose trials did not alternate with those of the claim's subject."""
-    return list(dict.fromkeys(
-        rival for points in (data.by_setting[each] for each in settings)
-        for label in claim.of for rival in _rivals(data, claim, label)
-        if label in points and rival in points
-        and not data.side_by_side(points[label], points[rival])))
+class _Inquiry:
+    """Gathers a claim's findings, and notes what it used and what it could not find."""
+
+    def __init__(self, data: Dataset, claim: Claim, conditions: list[Point]):
+        self.data, self.claim = data, claim
+        self.metric = claim.metric or data.figure.plot.y
+        self.findings: list[Finding] = []
+        self.used: list[list[Point]] = []
+        self.gaps = 0
+        self._is_rate = METRICS[self.metric].is_rate
+        # A count, as of nodes, is exact: its smallest difference is a real one.
+        self._may_tie = bool(claim.to) and METRICS[self.metric].unit in ("ops/s", "ns")
+        comparisons = len(conditions) * len(claim.of) * max(1, len(claim.to))
+        comparisons *= 2 if claim.control else 1
+        self._widened = 1 - (1 - stats.CONFIDENCE) / max(1, comparisons)
+        varying = varying_fields(data.figure.points)
+        for condition, label in itertools.product(conditions, claim.of):
+            place = describe_fields(condition, varying)
+            self._examine(condition, label, f", {place}" if place else "")
+
+    def _points(self, condition: Point, *labels: str) -> list[Point]:
+        points = self.data.points_at(condition, list(labels), self.claim.wants_slices)
+        self.used.append(points)
+        return points
+
+    def _ratio(self, points: list[Point]) -> Optional[stats.Ratio]:
+        ratio = self.data.compared(points[0], points[1], self.metric) if len(points) == 2 else None
+        self.gaps += ratio is None
+        return ratio
+
+    def _evidence(self, estimate: Callable[[float], stats.Estimate]) -> Evidence:
+        return Evidence(estimate(stats.CONFIDENCE), estimate(self._widened))
+
+    def _find(self, where: str, estimate: Callable[[float], stats.Estimate],
+              bounds: tuple[float, float], controlled: bool = False) -> None:
+        evidence = self._evidence(estimate)
+        verdict, tie = judge_range(evidence, *bounds, self.claim.tolerance, self._may_tie)
+        self.findings.append(Finding(where, evidence.usual, verdict, tie, controlled))
+
+    def _examine(self, condition: Point, label: str, place: str) -> None:
+        claim = self.claim
+        if claim.top:
+            self._rank(condition, label, label + place, claim.top)
+        elif claim.to:
+            for rival in self.data.figure.rivals(claim, label):
+                self._compare(condition, label, rival, f"{label} / {rival}{place}")
+        elif claim.speedup:
+            alone = self._points(replace(condition, threads=1), label)
+            if ratio := self._ratio(self._points(condition, label) + alone):
+                self._find(label + place, ratio.estimate, _range(claim))
+        elif samples := [value for point in self._points(condition, label)
+                         for value in self.data.samples(point, self.metric).values()]:
+            self._find(label + place, functools.partial(stats.mean, samples), _range(claim))
+        else:
+            self.gaps += 1
+
+    def _rank(self, condition: Point, label: str, where: str, top: int) -> None:
+        ratios = [self._ratio(self._points(condition, label, rival)[::-1 if self._is_rate else 1])
+                  for rival in self.data.figure.rivals(self.claim, label)]
+        leads = [self._evidence(ratio.estimate) for ratio in ratios if ratio]
+        if len(leads) == len(ratios):
+            self.findings.append(judge_rank(where, leads, top, self._may_tie))
+
+    def _compare(self, condition: Point, label: str, rival: str, where: str) -> None:
+        least, most = _range(self.claim)
+        ratio = self._ratio(self._points(condition, label, rival))
+        if not ratio:
+            return
+        if not self.claim.control:
+            self._find(where, ratio.estimate, (least, most))
+            return
+        # To fall behind through a cause, a structure must also be behind.
+        if most <= 1 or least >= 1:
+            self._find(where, ratio.estimate, (0, 1) if most <= 1 else (1, math.inf))
+        without = sweep.varied(condition, self.claim.control)
+        if control := self._ratio(self._points(without, label, rival)):
+            same_instances = prefill_of(without) == prefill_of(condition)
+            self._find(f"{where}, over the same with {wording.describe_control(self.claim)}",
+                       functools.partial(ratio.over, control, same_instances), (least, most),
+                       controlled=True)
 
 
-def _estimates(data: Dataset, claim: Claim, metric: str, setting: Point,
-               label: str) -> dict[str, Optional[Estimate]]:
-    """What the claim says of one structure at one setting; None where a trial is lacking."""
-    points = data.by_setting[setting]
-    own = points.get(label)
-    if claim.speedup:
-        alone = data.by_setting.get(replace(setting, threads=1), {}).get(label)
-        return {label: data.ratio(own, alone, metric)}
-    if not claim.to:
-        return {label: data.mean(own, metric)}
-    ratios = {f"{label} / {rival}": data.ratio(own, points.get(rival), metric)
-              for rival in _rivals(data, claim, label)}
-    if not claim.top:
-        return ratios
-    known = [each for each in ratios.values() if each]
-    return {label: _rank(known, METRICS[metric].is_rate) if len(known) == len(ratios) else None}
+def _changed_fields(data: Dataset, conditions: list[Point]) -> list[str]:
+    """Those in which the run's overrides took it away from some of these conditions."""
+    planned = [each.condition for each in data.by_setting]
+    return [name for name in FIELDS if planned and not {getattr(each, name) for each in conditions}
+            <= {getattr(each, name) for each in planned}]
 
 
-def _settings(data: Dataset, claim: Claim) -> tuple[list[Point], bool]:
-    """Where to judge, and whether that is enough threads. With too few, we still show ours.
-    The paper never oversubscribed its machine."""
-    matching = [each for each in data.by_setting
-                if all(getattr(each, name) in allowed for name, allowed in claim.where.items())]
-    fitting = [each for each in matching if not data.oversubscribed(each)]
-    enough = [each for each in fitting if each.threads >= claim.needs_threads]
-    chosen = enough or fitting or matching
-    if claim.most_threads or claim.speedup:
-        most = max((each.threads for each in chosen), default=0)
-        chosen = [each for each in chosen if each.threads == most]
-    return chosen, bool(enough) or not matching
-
-
-def _overall(data: Dataset, claim: Claim, findings: list[Finding], gaps: int,
-             threads_lacking: int) -> tuple[Verdict, str]:
-    verdicts = [each.verdict for each in findings]
+def _conclude(judgement: Judgement, data: Dataset, gaps: int, threads_lacking: int,
+              changed: list[str]) -> Judgement:
+    claim, findings = judgement.claim, judgement.findings
     too_big = [each.needs_bytes for each in data.figure.omissions if each.needs_bytes and any(
         each.label in (name, data.twin_of(name)) for name in claim.of + claim.to)]
-    if threads_lacking > data.origin.cpus:
-        return Verdict.LARGER, f"at least {threads_lacking} CPUs; this has {data.origin.cpus}"
+
+    def given(verdict: Verdict, reason: str) -> Judgement:
+        return replace(judgement, verdict=verdict, reason=reason)
+
+    def at(verdict: Verdict) -> str:
+        count = sum(each.verdict is verdict for each in findings)
+        return f"in {count} of {plural(len(findings), 'test')}" if count else ""
+
+    overridden = given(Verdict.UNMEASURED, "this run overrode the workload that the claim is "
+                       f"about ({', '.join(changed).replace('_', ' ')})")
+    if changed and not findings and not too_big:
+        return overridden
     if threads_lacking:
-        return Verdict.LARGER, (f"a point with at least {threads_lacking} threads; "
-                                "--threads can ask for one here")
-    if Verdict.DIFFERS in verdicts:
-        return Verdict.DIFFERS, f"at {verdicts.count(Verdict.DIFFERS)} of {len(findings)}"
+        reason = f"at least {threads_lacking} CPUs; this has {data.origin.cpus}"
+        if threads_lacking <= data.origin.cpus:
+            reason = (f"a point with at least {threads_lacking} threads; "
+                      "--threads can ask for one here")
+        return replace(given(Verdict.LARGER, reason), needs_cpus=threads_lacking)
+    if at(Verdict.DIFFERS):
+        return given(Verdict.DIFFERS, at(Verdict.DIFFERS))
     if too_big:
-        return Verdict.LARGER, f"at least {show_bytes(max(too_big) / 0.8)} of free memory"
+        needed = math.ceil(max(too_big) / 0.8)
+        return replace(given(Verdict.LARGER, f"at least {show_bytes(needed)} of free memory"),
+                       needs_bytes=needed)
     if gaps or not findings:
-        return Verdict.UNMEASURED, "this run lacks trials that it needs"
-    if Verdict.NOISY in verdicts:
-        return Verdict.NOISY, f"at {verdicts.count(Verdict.NOISY)} of {len(findings)}"
-    return Verdict.AGREES, f"at {plural(len(findings), 'point')}"
+        return overridden if changed else given(Verdict.UNMEASURED,
+                                                "this run lacks trials that it needs")
+    if at(Verdict.NOISY):
+        return given(Verdict.NOISY, at(Verdict.NOISY))
+    if at(Verdict.TIE):
+        bound = wording.show_bound(_widest_tie(findings))
+        whom = " of the rivals that decide its rank" if claim.top else ""
+        rest = ", and agrees in the rest" if at(Verdict.AGREES) else ""
+        return given(Verdict.TIE, f"within {bound}{whom} {at(Verdict.TIE)}{rest}")
+    return given(Verdict.AGREES, f"in {plural(len(findings), 'test')}")
 
 
 def judge(data: Dataset, claim: Claim) -> Judgement:
-    metric = claim.metric or data.figure.plot.y
-    settings, enough = _settings(data, claim)
-    varying = varying_fields(data.figure.points)
-    most = claim.top or (math.inf if claim.at_most is None else claim.at_most)
-    findings, gaps = [], 0
-    for setting in settings:
-        for label in claim.of:
-            for subject, estimate in _estimates(data, claim, metric, setting, label).items():
-                if estimate is None:
-                    gaps += 1
-                    continue
-                where = ", ".join(filter(None, [subject, describe_fields(setting, varying)]))
-                verdict = judge_interval(estimate, claim.at_least or 0, most, claim.tolerance)
-                findings.append(Finding(where, estimate, verdict))
-    lacking = 0 if enough else max(claim.needs_threads, min(each.threads for each in settings))
-    verdict, reason = _overall(data, claim, findings, gaps, lacking)
-    if verdict is not Verdict.LARGER and (apart := _ran_apart(data, claim, settings)):
-        reason += f"; not alternated with {', '.join(apart)}, so drift may bias it"
-    return Judgement(data.figure.id, claim, _describe_test(claim, metric), verdict, reason,
-                     findings)
+    own = data.figure.own
+    if own is None:
+        own = [each.condition for each in data.by_setting]
+    conditions, threads_lacking = scope.conditions_of(claim, own, data.origin.cpus)
+    inquiry = _Inquiry(data, claim, conditions)
+    judgement = Judgement(data.figure.id, claim, wording.describe_test(claim, inquiry.metric),
+                          inquiry.findings, limits=quality.limits_of(data, inquiry.used))
+    return _conclude(judgement, data, inquiry.gaps, threads_lacking,
+                     _changed_fields(data, conditions))

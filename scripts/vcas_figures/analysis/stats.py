@@ -1,11 +1,13 @@
-"""Means and ratios with 95% intervals, from Student's t."""
+"""Means, ratios and ratios of ratios, with their intervals. A ratio is estimated in logarithms."""
 
 import math
 from dataclasses import dataclass
-from typing import Sequence
+from functools import partial
+from typing import Callable, Iterable
 
-import numpy as np
-from scipy.special import stdtrit
+from . import estimator
+
+CONFIDENCE = 0.95
 
 
 @dataclass(frozen=True)
@@ -25,54 +27,80 @@ class Estimate:
         return Estimate(self.value * factor, self.low * factor, self.high * factor, self.trials)
 
 
-def _margin(variance_of_mean: float, freedom: float) -> float:
-    return float(stdtrit(freedom, 0.975)) * math.sqrt(variance_of_mean)
+def mean(samples: Iterable[float], confidence: float = CONFIDENCE) -> Estimate:
+    values = list(samples)
+    centre = estimator.centre(values)
+    value, margin = centre.center, estimator.margin(centre, confidence)
+    return Estimate(value, max(0, value - margin), value + margin, len(values))
 
 
-def _variance_of_mean(samples: Sequence[float]) -> float:
-    return float(np.var(samples, ddof=1)) / len(samples)
+def _centre_of_logs(samples: Iterable[float]) -> estimator.Centre:
+    return estimator.centre([math.log(each) for each in samples])
 
 
-def _from_logs(centre: float, margin: float, trials: int) -> Estimate:
-    high = math.exp(centre + margin) if centre + margin < 700 else math.inf
-    return Estimate(math.exp(centre), math.exp(centre - margin), high, trials)
+def _from_logs(centre: estimator.Centre, confidence: float, trials: int) -> Estimate:
+    value, margin = centre.center, estimator.margin(centre, confidence)
+    high = math.exp(value + margin) if value + margin < 700 else math.inf
+    return Estimate(math.exp(value), math.exp(value - margin), high, trials)
 
 
-def mean(samples: Sequence[float]) -> Estimate:
-    value = float(np.mean(samples))
-    if len(samples) < 2:
-        return Estimate(value, 0, math.inf, 1)
-    margin = _margin(_variance_of_mean(samples), len(samples) - 1)
-    return Estimate(value, max(0, value - margin), value + margin, len(samples))
-
-
-def _ratio_of_means(above: Sequence[float], below: Sequence[float]) -> Estimate:
-    """For trials that have no logarithm: a starved query thread really does measure 0."""
+def _divide(above: Callable[[float], Estimate], below: Callable[[float], Estimate],
+            confidence: float) -> Estimate:
+    """For trials that have no logarithm: a starved query thread really does measure 0.
+    Each side's interval takes half of the risk, as in harness/statistics/ratio.c."""
     def divide(a: float, b: float) -> float:
-        return a / b if b else math.inf
+        return a / b if b and a < math.inf else math.inf
 
-    top, bottom = mean(above), mean(below)
-    low = divide(top.low, bottom.high) if top.low else 0
+    top, bottom = (side((1 + confidence) / 2) for side in (above, below))
+    low = divide(top.low, bottom.high) if top.low and bottom.bounded else 0
     return Estimate(divide(top.value, bottom.value), low, divide(top.high, bottom.low),
                     min(top.trials, bottom.trials))
 
 
-def paired_ratio(above: Sequence[float], below: Sequence[float]) -> Estimate:
-    """The geometric mean of above[i] / below[i]. Drift that hits both of a pair cancels."""
-    if len(above) < 2 or min(*above, *below) <= 0:
-        return _ratio_of_means(above, below)
-    logs = [math.log(a / b) for a, b in zip(above, below)]
-    margin = _margin(_variance_of_mean(logs), len(logs) - 1)
-    return _from_logs(float(np.mean(logs)), margin, len(logs))
+@dataclass(frozen=True)
+class Ratio:
+    """The samples of two points, by trial. Paired ones have the same trials, and drift that hits
+    both of a pair cancels."""
 
+    above: dict[int, float]
+    below: dict[int, float]
+    paired: bool
 
-def unpaired_ratio(above: Sequence[float], below: Sequence[float]) -> Estimate:
-    """The ratio of geometric means, with Welch's interval."""
-    trials = min(len(above), len(below))
-    if trials < 2 or min(*above, *below) <= 0:
-        return _ratio_of_means(above, below)
-    top, bottom = [math.log(a) for a in above], [math.log(b) for b in below]
-    u, v = _variance_of_mean(top), _variance_of_mean(bottom)
-    spread = u * u / (len(top) - 1) + v * v / (len(bottom) - 1)
-    margin = _margin(u + v, (u + v) ** 2 / spread) if spread else 0
-    return _from_logs(float(np.mean(top) - np.mean(bottom)), margin, trials)
+    @property
+    def trials(self) -> int:
+        return min(len(self.above), len(self.below))
+
+    def _has_logs(self) -> bool:
+        return min(*self.above.values(), *self.below.values()) > 0
+
+    def _by_trial(self) -> dict[int, float]:
+        return {n: value / self.below[n] for n, value in self.above.items()}
+
+    def _centre(self) -> estimator.Centre:
+        if self.paired:
+            return _centre_of_logs(self._by_trial().values())
+        return estimator.difference(_centre_of_logs(self.above.values()),
+                                    _centre_of_logs(self.below.values()))
+
+    def sides(self) -> list[float]:
+        """The two means whose quotient an unpaired ratio is."""
+        return [math.exp(_centre_of_logs(side.values()).center) if self._has_logs()
+                else mean(side.values()).value for side in (self.above, self.below)]
+
+    def estimate(self, confidence: float = CONFIDENCE) -> Estimate:
+        if self._has_logs():
+            return _from_logs(self._centre(), confidence, self.trials)
+        return _divide(partial(mean, self.above.values()), partial(mean, self.below.values()),
+                       confidence)
+
+    def over(self, control: "Ratio", same_instances: bool,
+             confidence: float = CONFIDENCE) -> Estimate:
+        """The luck of an instance that served both ratios cancels too."""
+        if not (self._has_logs() and control._has_logs()):
+            return _divide(self.estimate, control.estimate, confidence)
+        if same_instances and self.paired and control.paired:
+            top, bottom = self._by_trial(), control._by_trial()
+            if both := [top[n] / bottom[n] for n in top if n in bottom]:
+                return _from_logs(_centre_of_logs(both), confidence, len(both))
+        return _from_logs(estimator.difference(self._centre(), control._centre()), confidence,
+                          min(self.trials, control.trials))

@@ -1,14 +1,26 @@
-"""What a run is made of. `Figure` and `Origin` are stored as JSON, so their fields are format 1."""
+"""What a run is made of. `Figure` and `Origin` are stored as JSON, so their fields are the format.
+
+A field that format 1 lacks has a default, which is what format 1 meant.
+"""
 
 import hashlib
 import json
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import Any, Optional
+from typing import Any, Callable, Hashable, Iterable, Optional, TypeVar
 
-FORMAT = 1
+FORMAT = 2  # of results
 
 Json = dict[str, Any]
+T = TypeVar("T")
+K = TypeVar("K", bound=Hashable)
+
+
+def group_by(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
+    groups: dict[K, list[T]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
 
 
 def digest(value: object) -> str:
@@ -37,6 +49,8 @@ class Point:
     latency: bool
     sample_memory: Optional[float]
     plugin: Optional[str]  # the digest of the file that the structure came from
+    sliced: bool = False
+    copy: int = 0  # 1 for a second instance of the same structure, which gives the noise floor
 
     @property
     def label(self) -> str:
@@ -49,8 +63,13 @@ class Point:
 
     @cached_property
     def setting(self) -> "Point":
-        """The workload alone: equal for the points that a figure compares."""
-        return replace(self, structure="", variant="", plugin=None)
+        """Without the structure: equal for the points whose trials alternate."""
+        return replace(self, structure="", variant="", plugin=None, copy=0)
+
+    @cached_property
+    def condition(self) -> "Point":
+        """The setting without the way that it is measured."""
+        return replace(self.setting, seconds=0, latency=False, sample_memory=None, sliced=False)
 
 
 @dataclass(frozen=True)
@@ -83,6 +102,14 @@ class Claim:
     tolerance: float = 0
     show: str = "times"
     needs_threads: int = 1
+    mechanism: str = ""  # why it needs them
+    control: Json = field(default_factory=dict)  # the changes to a point that take the cause away
+    effort: int = 1
+
+    @property
+    def wants_slices(self) -> bool:
+        """A claim about contention is about large effects, and keeps its figure's method."""
+        return bool(self.to) and self.needs_threads == 1
 
 
 @dataclass(frozen=True)
@@ -107,14 +134,34 @@ class Figure:
     omissions: list[Omission]
     notes: list[str]
     claims: list[Claim]
+    extra: list[Point] = field(default_factory=list)  # for claims and the noise floor; not drawn
+    counts: dict[str, int] = field(default_factory=dict)  # by point id, in place of `trials`
+    own: Optional[list[Point]] = None  # the conditions that the claims are about; None for all
 
     @staticmethod
     def from_json(data: Json) -> "Figure":
+        def points(name: str) -> list[Point]:
+            return [Point(**each) for each in data.get(name, [])]
+
         return Figure(data["id"], data["title"], data["origin"], data["trials"],
                       Plot(**data["plot"]), [Series(**each) for each in data["series"]],
                       [Point(**each) for each in data["points"]],
                       [Omission(**each) for each in data["omissions"]], data["notes"],
-                      [Claim(**each) for each in data["claims"]])
+                      [Claim(**each) for each in data["claims"]], points("extra"),
+                      data.get("counts", {}), None if data.get("own") is None else points("own"))
+
+    @property
+    def all_points(self) -> list[Point]:
+        return self.points + self.extra
+
+    def trials_of(self, point: Point) -> int:
+        return self.counts.get(point.id, self.trials)
+
+    def twin_of(self, label: str) -> Optional[str]:
+        return next((each.twin for each in self.series if each.label == label), None)
+
+    def rivals(self, claim: Claim, label: str) -> list[str]:
+        return [self.twin_of(label) or "" if name == "twin" else name for name in claim.to]
 
 
 def figure_order(figure_id: str) -> tuple[bool, bool, str]:
@@ -143,3 +190,8 @@ class Origin:
 class Trial:
     point: Point
     number: int
+
+    @property
+    def heat(self) -> Hashable:
+        """Equal for the sliced trials that alternate with each other."""
+        return (self.point.setting, self.number) if self.point.sliced else self

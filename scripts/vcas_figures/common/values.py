@@ -15,6 +15,7 @@ Parser = Callable[[object], T]
 
 MAX_THREADS = 4096
 MAX_KEYS = 2**48
+MAX_CHARACTERS = 1000
 VARIANTS = ("counter", "optimistic", "hardware", "plain-epochs")
 
 _COUNT = re.compile(r"(\d+(?:_\d+)*(?:\.\d+)?(?:e\+?\d{1,2})?)\s*([kmg]?)", re.ASCII)
@@ -34,13 +35,21 @@ def suggest(name: str, known: Iterable[str]) -> str:
     return f"choose from {', '.join(by_fold.values())}"
 
 
+def check_length(value: object) -> None:
+    if isinstance(value, str) and len(value) > MAX_CHARACTERS:
+        raise ValueError(f"{value[:20]!r}... has {len(value):,} characters, over the limit of "
+                         f"{MAX_CHARACTERS:,}")
+
+
 def _word(value: object) -> str:
+    check_length(value)
     if isinstance(value, bool) or not isinstance(value, (str, int, float)):
         raise ValueError(f"{value!r} is not a single number or word")
     return unicodedata.normalize("NFKC", str(value)).strip().lower()
 
 
 def text(value: object) -> str:
+    check_length(value)
     if not isinstance(value, str) or not value.strip():
         raise ValueError(f"{value!r} is not text in quotes")
     return " ".join(unicodedata.normalize("NFC", value).split())

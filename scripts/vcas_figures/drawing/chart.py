@@ -4,13 +4,12 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Iterable, Optional, Union
 
-from ..analysis import stats
+from ..analysis import quality, stats
 from ..analysis.dataset import Dataset
 from ..common.describe import FIELDS, describe_fields, describe_machine, field_value, varying_fields
 from ..common.metrics import METRICS
-from ..common.model import Figure, Point
+from ..common.model import Figure, Point, group_by
 from ..common.values import plural, show_count, split_variant
-from ..running.batches import group_by
 from .style import Style
 
 X = Union[float, str]
@@ -216,24 +215,12 @@ def caveats(data: Dataset) -> list[str]:
     if short := _names(point.label for point in measured if any(
             record.get("stopped") == "memory" for record in data.trials(point).values())):
         lines.append(f"Trials of {short} ended early, as memory ran short.")
-    if apart := _names(point.label for point in measured
-                       if (twin := data.twin_at(point)) and not data.side_by_side(point, twin)):
-        lines.append(f"{apart} ran apart from its twin, so drift may bias the ratio.")
-    if not any(each.twin for each in figure.series) and len(turns := data.turns()) > 1:
-        lines.append("Trials alternated only within these groups, so drift may move one group "
-                     f"against another: {'; '.join(map(_names, turns))}.")
-    return lines
+    return lines + quality.limits(data)
 
 
 def _caption(data: Dataset, chart: Chart) -> list[str]:
     figure = data.figure
-    method = describe_machine(data.origin) + "."
-    counts = sorted({len(data.trials(point)) for point in figure.points} - {0})
-    if counts:
-        trials = (f"{counts[0]} to " if len(counts) > 1 else "") + plural(counts[-1], "trial")
-        method += f" {'Paired ratios' if chart.relative else 'Means'} of {trials} of "
-        method += f"{figure.points[0].seconds:g} s"
-        method += ", with 95% intervals." if counts[-1] > 1 else "."
+    method = f"{describe_machine(data.origin)}. {quality.method(data)}".strip()
     keys = []
     if any(panel.oversubscribed for panel in chart.panels):
         keys.append("* Oversubscribed: more threads than CPUs.")

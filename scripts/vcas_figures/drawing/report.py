@@ -16,12 +16,14 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ..analysis.claims import Judgement, Verdict, judge
+from ..analysis import quality
+from ..analysis.claims import Judgement, judge
 from ..analysis.dataset import Dataset, load_datasets
+from ..analysis.verdicts import Verdict
 from ..common.describe import describe_fields, describe_machine, describe_point, varying_fields
 from ..common.metrics import LATENCIES, METRICS
+from ..common.model import group_by
 from ..common.values import plural, show_number, split_variant
-from ..running.batches import group_by
 from ..running.process import die_with_parent
 from ..running.store import Run, write_whole
 from . import export, fonts, gnuplot, plot
@@ -126,6 +128,8 @@ class Report:
             console.print(table, soft_wrap=False)
         if tally := self.tally():
             console.print("Claims: " + ", ".join(f"{n} {each.value}" for each, n in tally.items()))
+        for line in quality.summary([section.data for section in self.sections]):
+            console.print(line)
         remarks = [(line, each.chart.id) for each in self.sections if each.chart.id in ids
                    for line in each.data.figure.notes + caveats(each.data)
                    + self.text_faults.get(each.chart.id, [])]

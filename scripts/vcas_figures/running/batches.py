@@ -3,22 +3,21 @@
 A batch prefills each of its structures once, and holds them all in memory while their trials
 alternate. So trials that can share a prefill go together, as far as memory allows.
 
-A small structure's speed depends by several percent on where its nodes happen to lie. So each round
-of its trials is a batch of its own, and the intervals cover that too.
+A structure's speed depends by several percent on where its nodes happen to lie, and the machine
+drifts. So each round of trials is a batch of its own, with fresh instances, and a point's rounds
+are spread over the run. Only where a prefill is too dear does one serve every round.
 """
 
 import math
 from dataclasses import dataclass
-from typing import Callable, Hashable, Iterable, TypeVar
+from typing import Hashable
 
-from ..common.model import Figure, Point, Trial
+from ..common.model import Figure, Point, Trial, group_by
 from .bench import Bench
 from .plan import bytes_needed
 
-T = TypeVar("T")
-K = TypeVar("K", bound=Hashable)
-
 _MOST_KEYS_TO_REFILL = 1_000_000
+_MOST_KEYS_TO_REFILL_FOR_SLICES = 4_000_000
 
 # Rough costs on one CPU, for the estimate of time only.
 _PREFILL_SECONDS_A_KEY = 1.2e-6
@@ -26,52 +25,56 @@ _VALIDATE_SECONDS_A_KEY = 6e-8
 _CPUS_THAT_HELP = 16
 
 
-def group_by(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
-    groups: dict[K, list[T]] = {}
-    for item in items:
-        groups.setdefault(key(item), []).append(item)
-    return groups
-
-
 @dataclass(frozen=True)
 class Batch:
     trials: list[Trial]
 
-    def instances(self) -> dict[str, Point]:
-        return {trial.point.label: trial.point for trial in self.trials}
+    def instances(self) -> list[Point]:
+        return list({(each.point.label, each.point.copy): each.point
+                     for each in self.trials}.values())
+
+    def heats(self) -> list[list[Trial]]:
+        """The trials that run as one, and whose records come together."""
+        return list(group_by(self.trials, lambda trial: trial.heat).values())
 
     def bytes(self, bench: Bench) -> int:
-        return sum(bytes_needed(point, bench) for point in self.instances().values())
+        return sum(bytes_needed(point, bench) for point in self.instances())
 
     def costs(self, cpus: int) -> list[float]:
         """Seconds for each trial, with the prefill and the warm-up that it sets off."""
-        last: dict[str, Point] = {}
+        last: dict[Hashable, Point] = {}
         costs = []
         for point in (trial.point for trial in self.trials):
+            instance = point.label, point.copy
             keys = (point.keys or 0) / min(cpus, _CPUS_THAT_HELP)
             misses = max(1, math.log10(point.keys or 1) - 6)  # 1 up to 10M keys, and 2 at 100M
-            fifths = 5 + (last.get(point.label) != point) + point.hold_snapshots
+            fifths = 8 if point.sliced else 5 + (last.get(instance) != point) + point.hold_snapshots
             costs.append(point.seconds * fifths / 5 + keys * _VALIDATE_SECONDS_A_KEY
-                         + (0 if point.label in last else keys * misses * _PREFILL_SECONDS_A_KEY))
-            last[point.label] = point
+                         + (0 if instance in last else keys * misses * _PREFILL_SECONDS_A_KEY))
+            last[instance] = point
         return costs
 
 
 def wanted_trials(figures: list[Figure]) -> list[Trial]:
-    return list(dict.fromkeys(Trial(point, number) for figure in figures
-                              for point in figure.points for number in range(figure.trials)))
+    return list(dict.fromkeys(Trial(point, number) for figure in figures for point
+                              in figure.all_points for number in range(figure.trials_of(point))))
+
+
+def shares_prefill(point: Point) -> bool:
+    """Whether one instance serves all of its trials."""
+    return (point.keys or 0) > (_MOST_KEYS_TO_REFILL_FOR_SLICES if point.sliced
+                                else _MOST_KEYS_TO_REFILL)
 
 
 def instance_of(trial: Trial) -> int:
     """Which of its structure's prefills a trial runs on."""
-    return trial.number if (trial.point.keys or 0) <= _MOST_KEYS_TO_REFILL else 0
+    return 0 if shares_prefill(trial.point) else trial.number
 
 
 def prefill_of(point: Point) -> Hashable:
     """Equal for points that one process can run on one prefill. Held snapshots stay apart,
     since they leave the node pools swollen."""
-    return (point.keys, point.key_range, point.hold_snapshots, point.seconds, point.latency,
-            point.sample_memory)
+    return point.keys, point.key_range, point.hold_snapshots, point.latency, point.sample_memory
 
 
 def _twins(figures: list[Figure]) -> list[tuple[str, str]]:
@@ -81,7 +84,8 @@ def _twins(figures: list[Figure]) -> list[tuple[str, str]]:
 def _pack(trials: list[Trial], figures: list[Figure], bench: Bench) -> list[set[str]]:
     """First fit, largest first. A tree and its twin part only if they cannot fit together, and
     then as many as fit stay beside those that a claim compares them with."""
-    sizes = {trial.point.label: bytes_needed(trial.point, bench) for trial in trials}
+    sizes = {label: Batch(own).bytes(bench)
+             for label, own in group_by(trials, lambda trial: trial.point.label).items()}
 
     def size(labels: set[str]) -> int:
         return sum(sizes.get(label, 0) for label in labels)
@@ -106,22 +110,33 @@ def _pack(trials: list[Trial], figures: list[Figure], bench: Bench) -> list[set[
 
 def _alternate(trials: list[Trial], figures: list[Figure]) -> list[Trial]:
     """At each setting the structures take turns, and each round starts one further on. A twin's
-    turn is next to its tree's, since the machine drifts by more than they differ."""
+    turn is next to its tree's, since the machine drifts by more than they differ. Every other heat
+    is reversed, so that neither of two structures is mostly filled first. Heats come before whole
+    trials, which may swell the node pools."""
     twins = dict(_twins(figures))
-    ordered = []
-    for at_setting in group_by(trials, lambda trial: trial.point.setting).values():
-        for number, due in sorted(group_by(at_setting, lambda trial: trial.number).items()):
+    ordered: list[Trial] = []
+    by_setting = group_by(trials, lambda trial: trial.point.setting)
+    for setting in sorted(by_setting, key=lambda each: not each.sliced):
+        for number, due in sorted(group_by(by_setting[setting], lambda each: each.number).items()):
             kin = group_by(due, lambda trial: twins.get(trial.point.label, trial.point.label))
             turn = [trial for each in kin.values() for trial in each]
-            ordered += turn[number % len(turn):] + turn[:number % len(turn)]
+            first, backwards = divmod(number, 2) if setting.sliced else (number, 0)
+            turn = turn[first % len(turn):] + turn[:first % len(turn)]
+            ordered += reversed(turn) if backwards else turn
     return ordered
 
 
+def _place_in_run(batch: Batch) -> tuple[bool, str, int]:
+    """Rounds go in the order of their reversed bits. So the first few, which are all that some
+    points have, are spread as evenly as the many. The dearest prefills come last, so that an
+    interrupted run has most of its figures."""
+    first = batch.trials[0]
+    return shares_prefill(first.point), f"{instance_of(first):016b}"[::-1], first.point.keys or 0
+
+
 def make_batches(trials: list[Trial], figures: list[Figure], bench: Bench) -> list[Batch]:
-    """Small sizes come first, so that an interrupted run has most of its figures."""
-    groups = group_by(trials, lambda trial: prefill_of(trial.point)).values()
-    return [Batch(_alternate(part, figures))
-            for group in sorted(groups, key=lambda group: group[0].point.keys or 0)
-            for labels in _pack(group, figures, bench)
-            for _, part in sorted(group_by(
-                (trial for trial in group if trial.point.label in labels), instance_of).items())]
+    return sorted((Batch(_alternate(part, figures))
+                   for group in group_by(trials, lambda trial: prefill_of(trial.point)).values()
+                   for labels in _pack(group, figures, bench)
+                   for part in group_by((trial for trial in group if trial.point.label in labels),
+                                        instance_of).values()), key=_place_in_run)

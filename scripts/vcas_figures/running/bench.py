@@ -1,9 +1,11 @@
 """Asks vcas-bench what it can run, and on what machine."""
 
+import contextlib
 import hashlib
 import json
 import os
 import platform
+import re
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,8 +14,10 @@ from typing import Optional
 from ..common.errors import Failure, UsageError
 from ..common.model import Json, Origin
 from ..common.values import fold
+from .patience import waits
 
 _ANSWER_SECONDS = 30
+_COMMIT_STAMP = re.compile(rb"vcas-commit:.{36}", re.DOTALL)  # see harness/common/version.c
 
 
 @dataclass(frozen=True)
@@ -28,23 +32,11 @@ class Structure:
 
 
 def file_digest(path: Path) -> str:
+    """The same code has the same digest, whichever commit it was built at."""
     try:
-        return hashlib.sha256(path.read_bytes()).hexdigest()[:12]
+        return hashlib.sha256(_COMMIT_STAMP.sub(b"", path.read_bytes())).hexdigest()[:12]
     except OSError as error:
         raise Failure(f"{path}: {error.strerror}") from None
-
-
-def _commit(binary: Path) -> Optional[str]:
-    """Of the checkout that the binary was built in, if it still lies in one."""
-    checkout = binary.resolve().parents[1]
-    if not (checkout / ".git").exists():
-        return None
-    try:
-        described = subprocess.run(["git", "-C", str(checkout), "describe", "--always", "--dirty"],
-                                   capture_output=True, text=True)
-    except OSError:
-        return None
-    return described.stdout.strip() or None
 
 
 class Bench:
@@ -54,22 +46,37 @@ class Bench:
         self.binary = binary.absolute()
         self.digest = file_digest(binary)
         self.topology = self._ask("topology")[0]
+        # One that cannot may still have a run of format 1 to finish.
+        self.slices = "--sliced" in self._output("run", "--help")
         self.structures: dict[str, Structure] = {}
         self._add_structures(None)
         for plugin in dict.fromkeys(plugin.resolve() for plugin in plugins):
             self._add_structures(plugin)
 
-    def _ask(self, command: str, *options: str) -> list[Json]:
-        asked = " ".join(["vcas-bench", command, *options])
+    def _output(self, *arguments: str) -> str:
+        asked = " ".join(["vcas-bench", *arguments])
         try:
-            answer = subprocess.run([str(self.binary), command, "--json", *options], text=True,
-                                    errors="replace", capture_output=True, timeout=_ANSWER_SECONDS)
-        except (OSError, subprocess.TimeoutExpired) as error:
+            child = subprocess.Popen([str(self.binary), *arguments], text=True, errors="replace",
+                                     stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                                     stderr=subprocess.PIPE)
+        except OSError as error:
             raise Failure(f"{asked} did not answer: {error}") from None
-        if answer.returncode != 0:
-            kind = UsageError if answer.returncode == UsageError.status else Failure
-            raise kind(answer.stderr.strip() or f"{asked} ended with status {answer.returncode}")
-        return [json.loads(line) for line in answer.stdout.split("\n") if line.startswith('{"')]
+        with child:
+            for wait in waits(_ANSWER_SECONDS):
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    output, errors = child.communicate(timeout=wait)
+                    break
+            else:
+                child.kill()
+                raise Failure(f"{asked} did not answer in {_ANSWER_SECONDS} seconds")
+        if child.returncode != 0:
+            kind = UsageError if child.returncode == UsageError.status else Failure
+            raise kind(errors.strip() or f"{asked} ended with status {child.returncode}")
+        return output
+
+    def _ask(self, command: str, *options: str) -> list[Json]:
+        lines = self._output(command, "--json", *options).split("\n")
+        return [json.loads(line) for line in lines if line.startswith('{"')]
 
     def _add_structures(self, plugin: Optional[Path]) -> None:
         """Each plugin is listed alone, so that a bad one is named."""
@@ -97,6 +104,18 @@ class Bench:
         """What a batch may plan on: less than vcas-bench allows, as the free amount wavers."""
         return int(0.8 * self.topology["memory_available"])
 
+    @property
+    def memory_bound(self) -> str:
+        """What keeps `memory` so low, to follow "more than"."""
+        limit = self.topology.get("memory_limited_by")
+        return f"{limit} leaves" if limit else "this machine has to spare"
+
+    def check_can_measure(self) -> None:
+        if not self.topology.get("this_machine", True):
+            raise UsageError("HWLOC_SYNTHETIC or HWLOC_XMLFILE describes another machine, which is "
+                             "good only for --dry-run; unset it, or set HWLOC_THISSYSTEM=1 if it "
+                             "describes this one")
+
     def check_unchanged(self) -> None:
         files = {each.file: each.digest for each in self.structures.values() if each.file}
         for path, digest in [(self.binary, self.digest), *files.items()]:
@@ -108,9 +127,13 @@ class Bench:
         machine = {key: topology[key] for key in ("cpu_model", "sockets", "cores", "numa_nodes",
                                                   "thp", "simd")}
         machine.update(usable_cpus=self.cpus, node=os.environ.get("SLURMD_NODENAME"),
-                       memory_gib=round(topology["memory_total"] / 2**30))
+                       memory_gib=round(topology["memory_total"] / 2**30),
+                       **{key: topology[key] for key in ("memory_policy", "memory_nodes")
+                          if key in topology})
         details = {key: topology[key] for key in ("compiler", "allocator", "allocator_version",
                                                   "cpu_quota", "memory_limit")}
         details.update(system=f"{platform.system()} {platform.release()} {platform.machine()}",
-                       commit=_commit(self.binary))
+                       **{key: topology.get(key) for key in (
+                           "commit", "memory_limited_by", "memory_policy",
+                           "memory_nodes_without_cpus")})
         return Origin(self.digest, machine, details)

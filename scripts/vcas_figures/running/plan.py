@@ -1,14 +1,16 @@
 """Fits workloads to this build and machine: which structures join a figure, and why not."""
 
+import itertools
 from dataclasses import dataclass, replace
-from typing import Optional
+from typing import Iterable, Iterator, Optional
 
 from ..common.errors import UsageError
 from ..common.model import Figure, Json, Omission, Point, Series
 from ..common.values import VARIANTS, fold, show_bytes, show_count, split_variant, suggest
-from ..workloads import sweep
-from ..workloads.workload import SHIPPED, Workload, is_dedicated
+from ..workloads import scope, sweep
+from ..workloads.workload import MAX_EFFORT, SHIPPED, Workload, is_dedicated
 from .bench import Bench, Structure
+from .method import Method
 
 _LONGEST_LIST = 100_000  # filling a list takes quadratic time
 
@@ -45,13 +47,15 @@ def _own_series(workload: Workload, bench: Bench) -> list[Series]:
 
 
 def _choose_series(own: list[Series], request: Request, bench: Bench) -> list[Series]:
-    if not request.structures:
-        chosen = own + [Series(each.name) for each in bench.structures.values() if each.file]
-    else:
-        chosen = []
-        for label in [_spell(each, bench, "--structure") for each in request.structures]:
-            chosen += [each for each in own if label in (each.label, split_variant(each.label)[0])
-                       ] or [Series(label)]
+    """A plugin's structures join the others, unless --structure chooses among them."""
+    labels = [_spell(each, bench, "--structure") for each in request.structures]
+    chosen = [] if labels else list(own)
+    for label in labels:
+        chosen += [each for each in own
+                   if label in (each.label, split_variant(each.label)[0])] or [Series(label)]
+    named = {bench[split_variant(label)[0]].file for label in labels}
+    chosen += [Series(each.name) for each in bench.structures.values()
+               if each.file and each.file not in named]
     with_twins: dict[str, Series] = {}
     for each in chosen:
         if each.label not in with_twins or each.twin:
@@ -86,7 +90,7 @@ def _obstacle(point: Point, structure: Structure, kind: str, bench: Bench) -> Op
         return Omission(label, f"a list takes too long to fill past {show_count(_LONGEST_LIST)}")
     if point.keys and needed > bench.memory:
         return Omission(label, f"{show_count(point.keys)} keys need {show_bytes(needed)}, more "
-                        "than this machine has to spare", point.keys, needed)
+                        f"than {bench.memory_bound}", point.keys, needed)
     return None
 
 
@@ -98,13 +102,55 @@ def _notes(workload: Workload, request: Request) -> list[str]:
     return []
 
 
+def _method(workload: Workload, request: Request, bench: Bench) -> Method:
+    given = {**workload.run, **request.overrides}
+    return Method(request.scale, bench, given.get("trials"), given.get("seconds"))
+
+
+def _also_measuring(figure: Figure, wanted: Iterable[tuple[Point, int]]) -> Figure:
+    """With at least that many trials of each of these points."""
+    counts = {point: figure.trials_of(point) for point in figure.all_points}
+    for point, count in wanted:
+        counts[point] = max(count, counts.get(point, 0))
+    return replace(figure, extra=list(counts)[len(figure.points):], counts={
+        point.id: count for point, count in counts.items() if count != figure.trials})
+
+
+def _for_claims(figure: Figure, method: Method) -> Iterator[tuple[Point, int]]:
+    """The points that each claim compares, with their controls, and the trials that it needs."""
+    bench = method.bench
+    drawn = {(point.label, point.condition): point for point in figure.points}
+    for claim in figure.claims:
+        conditions, threads_lacking = scope.conditions_of(claim, figure.own or [], bench.cpus)
+        for condition, label in itertools.product([] if threads_lacking else conditions, claim.of):
+            points = [drawn[name, condition] for name in [label, *figure.rivals(claim, label)]
+                      if (name, condition) in drawn]
+            if (label, condition) not in drawn or claim.to and len(points) == 1:
+                continue
+            controls = [sweep.varied(point, claim.control) for point in points if claim.control]
+            for point in points + controls:
+                structure = bench[point.structure]
+                if not _obstacle(point, structure, structure.kind, bench):
+                    point = method.timed(point, claim.wants_slices)
+                    yield point, method.count(point, claim.effort)
+
+
+def _caveats(points: list[Point], bench: Bench) -> list[str]:
+    """Of plugins, which a reader of the figure may not know."""
+    return [f"The queries of {name} are not atomic."
+            for name in dict.fromkeys(point.structure for point in points if point.query)
+            if bench[name].file and "atomic_queries" not in bench[name].traits]
+
+
 def _figure(workload: Workload, request: Request, bench: Bench, origin: str) -> Figure:
     own = _own_series(workload, bench)
     first = bench.find(split_variant(own[0].label)[0])
     kind = first.kind if first else "map"
     series = _choose_series(own, request, bench)
-    settings = sweep.settings_of(workload, request.overrides, request.scale, bench.cpus,
-                                 "scan" if kind == "queue" else "range")
+    method = _method(workload, request, bench)
+    fitting = (workload, request.overrides, request.scale, bench.cpus,
+               "scan" if kind == "queue" else "range")
+    settings = [method.timed(each) for each in sweep.settings_of(*fitting)]
     sweep.check_limit(len(settings) * len(series), "points", workload.path)
 
     twins = {each.twin for each in series}
@@ -128,9 +174,29 @@ def _figure(workload: Workload, request: Request, bench: Bench, origin: str) -> 
     spelt["twin"] = "twin"
     claims = [replace(claim, of=[spelt[fold(name)] for name in claim.of],
                       to=[spelt[fold(name)] for name in claim.to]) for claim in workload.claims]
-    trials = request.overrides.get("trials", workload.run.get("trials", request.scale.trials))
-    return Figure(workload.id, workload.title, origin, trials, workload.plot, series, points,
-                  list(dict.fromkeys(omissions)), _notes(workload, request), claims)
+    # A figure of ratios is there to show a few percent.
+    counts = {point.id: method.count(point, MAX_EFFORT * workload.plot.relative)
+              for point in points}
+    figure = Figure(workload.id, workload.title, origin, method.trials or request.scale.trials,
+                    workload.plot, series, points, list(dict.fromkeys(omissions)),
+                    _notes(workload, request) + _caveats(points, bench), claims, counts=counts,
+                    own=scope.own_conditions(*fitting) if claims else [])
+    return _also_measuring(figure, _for_claims(figure, method))
+
+
+def _add_noise_floor(planned: list[Figure], request: Request, bench: Bench) -> None:
+    """The point that is measured most closely also runs against a copy of itself."""
+    def closeness(candidate: tuple[int, Point]) -> tuple[bool, bool, int, int]:
+        i, point = candidate
+        return not point.plugin, point.sliced, planned[i].trials_of(point), point.threads
+
+    candidates = [(i, point) for i, figure in enumerate(planned) for point in figure.all_points
+                  if 2 * bytes_needed(point, bench) <= bench.memory]
+    if candidates and bench.slices:
+        i, chosen = max(candidates, key=closeness)
+        point = _method(request.workloads[i], request, bench).timed(chosen, wants_slices=True)
+        planned[i] = _also_measuring(planned[i], [
+            (replace(point, copy=copy), planned[i].trials_of(chosen)) for copy in (0, 1)])
 
 
 def figures(request: Request, bench: Bench, origin: str) -> list[Figure]:
@@ -139,9 +205,11 @@ def figures(request: Request, bench: Bench, origin: str) -> list[Figure]:
     for workload in request.workloads:
         figure = _figure(workload, request, bench, origin)
         planned.append(figure)
-        trials.update(dict.fromkeys(figure.points, figure.trials))
+        for point in figure.all_points:
+            trials[point] = max(figure.trials_of(point), trials.get(point, 0))
         sweep.check_limit(len(trials), "points", "the figures together")
         sweep.check_limit(sum(trials.values()), "trials", "the figures together")
+    _add_noise_floor(planned, request, bench)
     return planned
 
 

@@ -7,12 +7,12 @@ import os
 import selectors
 import signal
 import subprocess
-import time
 from typing import Callable, Optional
 
 from ..common.model import Json, Trial
 from .batches import Batch, instance_of
 from .bench import Bench
+from .patience import waits
 
 _PR_SET_PDEATHSIG = 1
 _INTERRUPTS = (-signal.SIGINT, -signal.SIGTERM, -signal.SIGHUP)
@@ -27,6 +27,7 @@ def plan_line(trial: Trial, tag: int) -> Json:
     point = trial.point
     names = ["keys", "key_range", "query", "rqsize", "dist", "update", "hold_snapshots", "seconds"]
     names += ["mix", "threads"] if point.mix else ["update_threads", "query_threads"]
+    names += ["sliced"] if point.sliced else []
     line = {name: getattr(point, name) for name in names if getattr(point, name) is not None}
     return {"structure": point.label, **line, "seed": 1 + instance_of(trial),
             "trial": trial.number, "tag": tag}
@@ -38,7 +39,7 @@ def _command(bench: Bench, batch: Batch, timeout: int) -> list[str]:
                "--timeout", str(timeout)]
     command += ["--latency"] if point.latency else []
     command += ["--sample-memory", f"{point.sample_memory:f}"] if point.sample_memory else []
-    for file in {bench[each.structure].file for each in batch.instances().values()} - {None}:
+    for file in {bench[each.structure].file for each in batch.instances()} - {None}:
         command += ["--plugin", str(file)]
     return command
 
@@ -84,27 +85,28 @@ class Process:
             if "warning" in line.lower():
                 self._warn(line)
 
+    def _take(self, tag: int) -> Optional[Json]:
+        while self._lines:
+            line = self._lines.pop(0)
+            try:  # a plugin may print, even with no newline
+                record = json.loads(line[line.find(b'{"'):])
+            except ValueError:
+                continue
+            if isinstance(record, dict) and record.pop("tag", None) == tag:
+                return record
+        return None
+
     def record(self, tag: int, patience: float) -> Optional[Json]:
         """The record of that line of the plan, or None once the process has ended without it.
         vcas-bench notices hangs itself; `patience` is for when it hangs too."""
-        deadline = time.monotonic() + patience
-        while self._lines or self._selector.get_map():
-            while self._lines:
-                line = self._lines.pop(0)
-                try:  # a plugin may print, even with no newline
-                    record = json.loads(line[line.find(b'{"'):])
-                except ValueError:
-                    continue
-                if isinstance(record, dict) and record.pop("tag", None) == tag:
-                    return record
-            if not self._selector.get_map():
-                break
-            for key, _ in self._selector.select(max(0, deadline - time.monotonic())):
+        for wait in waits(patience):
+            record = self._take(tag)
+            if record is not None or not self._selector.get_map():
+                return record
+            for key, _ in self._selector.select(wait):
                 self._read(key)
-            if time.monotonic() > deadline and not self._lines:
-                self._overdue = True
-                self._child.kill()
-                break
+        self._overdue = True
+        self._child.kill()
         return None
 
     def ending(self) -> tuple[int, str]:

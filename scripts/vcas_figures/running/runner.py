@@ -1,18 +1,18 @@
-"""Runs batches, saving each trial as it ends, so that a fault costs only the structure at fault."""
+"""Runs batches, saving each heat as it ends, so that a fault costs only the structure at fault."""
 
 import time
 from collections import Counter, deque
 from contextlib import ExitStack
-from typing import Callable, Hashable
+from typing import Callable, Hashable, Optional
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
 from ..common.describe import describe_point
 from ..common.errors import UsageError
-from ..common.model import Json, Point, Trial
+from ..common.model import Json, Point, Trial, group_by
 from ..common.values import show_duration
-from .batches import Batch, group_by, prefill_of
+from .batches import Batch, prefill_of
 from .bench import Bench
 from .process import Process, plan_line
 from .store import TrialLog
@@ -23,6 +23,14 @@ _SECONDS_BETWEEN_LOG_LINES = 15
 
 def _prefill(point: Point) -> Hashable:
     return point.label, prefill_of(point)
+
+
+def _culprit(heat: list[Trial], cause: str) -> Optional[Trial]:
+    """The driver's last words begin with the structure that fell, unless it was killed."""
+    if len({trial.point.label for trial in heat}) == 1:
+        return heat[0]
+    return next((trial for trial in heat if cause.startswith(
+        (f"{trial.point.label} crashed", f"{trial.point.label} hung"))), None)
 
 
 class _Meter:
@@ -84,9 +92,10 @@ class Runner:
             self._said.add(message)
             self._console.print(message)
 
-    def _save(self, trial: Trial, record: Json) -> None:
-        self._log.append(trial, self._batches_run, record)
-        self._meter.end(trial)
+    def _save(self, records: dict[Trial, Json]) -> None:
+        self._log.append(records, self._batches_run)
+        for trial in records:
+            self._meter.end(trial)
 
     def _fail_hopeless(self, trials: list[Trial]) -> list[Trial]:
         """Returns the others."""
@@ -101,20 +110,25 @@ class Runner:
     def _run_batch(self, batch: Batch) -> None:
         self._batches_run += 1
         # Any trial may need a fresh prefill, and a list's or a plugin's can be slow.
-        patience = 3 * self._timeout + 100 * max(batch.costs(cpus=1))
-        invalid = False
+        heats = batch.heats()
+        patience = 3 * self._timeout + 100 * max(batch.costs(cpus=1)) * max(map(len, heats))
+        invalid, done = False, 0
         with Process(self._bench, batch, self._timeout, self._say_once) as process:
-            for tag, trial in enumerate(batch.trials):
-                self._meter.begin(trial)
-                record = process.record(tag, patience)
-                if record is None:
-                    self._recover(batch, tag, *process.ending())
-                    return
-                self._save(trial, record)
-                if not record["valid"]:
-                    invalid = True
-                    self._say_once(f"{describe_point(trial.point)}: invalid: {record['error']}")
-            process.record(len(batch.trials), patience)
+            for heat in heats:
+                self._meter.begin(heat[0])
+                records = {}
+                for tag, trial in enumerate(heat, done):
+                    record = process.record(tag, patience)
+                    if record is None:
+                        self._recover(batch, done, heat, *process.ending())
+                        return
+                    records[trial] = record
+                    if not record["valid"]:
+                        invalid = True
+                        self._say_once(f"{describe_point(trial.point)}: invalid: {record['error']}")
+                self._save(records)
+                done += len(heat)
+            process.record(done, patience)
             status, cause = process.ending()
         if status != 0 and not invalid:
             self.troubled = True
@@ -123,25 +137,30 @@ class Runner:
     def _split(self, trials: list[Trial], apart: Callable[[Trial], object]) -> None:
         self._queue.extendleft(map(Batch, group_by(trials, apart).values()))
 
-    def _recover(self, batch: Batch, first_lost: int, status: int, cause: str) -> None:
-        left = batch.trials[first_lost:]
-        point = left[0].point
-        plugins = {each.plugin for each in batch.instances().values()}
+    def _recover(self, batch: Batch, done: int, heat: list[Trial], status: int, cause: str) -> None:
+        left = batch.trials[done:]
+        culprit = _culprit(heat, cause)
         if status == UsageError.status:
             self._recover_from_refusal(left, cause)
-        elif point.plugin is None and len(plugins) > 1:
+        elif culprit is None:
+            self._say_once(f"vcas-bench {cause}; trying again with each structure in a process "
+                           "of its own")
+            self._split(left, lambda trial: trial.point.label)
+        elif not culprit.point.plugin and any(each.plugin for each in batch.instances()):
             # A plugin may have trampled the memory of the structure that fell. Try them apart.
             self._say_once(f"{cause}; trying again with each plugin in a process of its own")
             self.troubled = True
             self._split(left, lambda trial: trial.point.plugin)
         else:
+            point = culprit.point
             self._say_once(f"{describe_point(point)}: {cause}")
-            self._fail(left[0], cause)
+            self._fail(culprit, cause)
             self._given_up[point] = cause
             self._faults[_prefill(point)] += 1
             if self._faults[_prefill(point)] >= _FAULTS_BEFORE_GIVING_UP:
                 self._given_up[_prefill(point)] = cause
-            self._split(left[1:], lambda trial: trial.point.label == point.label)
+            left.remove(culprit)
+            self._split(left, lambda trial: trial.point.label == point.label)
 
     def _recover_from_refusal(self, trials: list[Trial], cause: str) -> None:
         """vcas-bench refuses a plan whole, for one bad point or for memory that has since been
@@ -160,4 +179,4 @@ class Runner:
     def _fail(self, trial: Trial, cause: str) -> None:
         record = plan_line(trial, 0)
         del record["tag"]
-        self._save(trial, {**record, "valid": False, "error": cause})
+        self._save({trial: {**record, "valid": False, "error": cause}})

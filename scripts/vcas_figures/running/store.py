@@ -6,11 +6,12 @@ by a rename. So a runner that dies at any moment leaves at worst one torn last l
 
 import contextlib
 import fcntl
+import itertools
 import json
 import os
-import time
 import uuid
 from dataclasses import asdict, dataclass, replace
+from datetime import datetime, timezone
 from pathlib import Path
 from typing import Callable, Iterator, Optional, TypeVar
 
@@ -44,8 +45,9 @@ def _write_json(path: Path, data: Json) -> None:
 
 
 def _check_format(data: Json, path: Path) -> None:
-    if data["format"] != FORMAT:
-        raise Failure(f"{path} has format {data['format']}, but this version reads only {FORMAT}")
+    if data["format"] not in range(1, FORMAT + 1):
+        raise Failure(f"{path} has format {data['format']}, but this version reads only formats "
+                      f"up to {FORMAT}")
 
 
 def _read_json(path: Path, build: Callable[[Json], T]) -> T:
@@ -62,11 +64,11 @@ def _read_json(path: Path, build: Callable[[Json], T]) -> T:
 class Records:
     """A run's trials, by origin and point, then by number."""
 
-    valid: dict[tuple[str, str], dict[int, Json]]
+    valid: dict[tuple[str, str], dict[int, list[Json]]]  # several if its heat was run again
     failed: dict[tuple[str, str], dict[int, Json]]  # those that no valid retry has replaced
     damaged: list[str]  # the lines that could not be read
 
-    def of(self, origin: str, point: Point) -> dict[int, Json]:
+    def of(self, origin: str, point: Point) -> dict[int, list[Json]]:
         return self.valid.get((origin, point.id), {})
 
     def failures_of(self, origin: str, point: Point) -> dict[int, Json]:
@@ -76,22 +78,30 @@ class Records:
         return [trial for trial in trials if trial.number not in self.of(origin, trial.point)
                 and (retry_failed or trial.number not in self.failures_of(origin, trial.point))]
 
+    def to_run(self, origin: str, trials: list[Trial], retry_failed: bool) -> list[Trial]:
+        """The missing trials, and the rest of their heats, without which they have no pairs."""
+        missing = set(self.missing(origin, trials, retry_failed))
+        heats = {trial.heat for trial in missing}
+        return [trial for trial in trials if trial in missing
+                or trial.heat in heats and trial.number in self.of(origin, trial.point)]
+
     def started(self, figure: Figure) -> bool:
         return any(self.of(figure.origin, point) for point in figure.points)
 
 
 class TrialLog:
-    """Appends each trial durably. The file appears with its first trial."""
+    """Appends trials durably. The file appears with its first trial."""
 
     def __init__(self, path: Path, origin: str):
         self.path, self.origin = path, origin
 
-    def append(self, trial: Trial, batch: int, record: Json) -> None:
-        line = json.dumps({**record, "format": FORMAT, "trial": trial.number, "batch": batch,
-                           "point": trial.point.id, "origin": self.origin}, separators=(",", ":"))
+    def append(self, records: dict[Trial, Json], batch: int) -> None:
+        lines = [json.dumps({**record, "format": FORMAT, "trial": trial.number, "batch": batch,
+                             "point": trial.point.id, "origin": self.origin}, separators=(",", ":"))
+                 for trial, record in records.items()]
         self.path.parent.mkdir(exist_ok=True)
         with self.path.open("a", encoding="utf-8") as file:
-            file.write(line + "\n")
+            file.write("\n".join(lines) + "\n")
             file.flush()
             os.fsync(file.fileno())
 
@@ -147,19 +157,25 @@ class Run:
                         file.truncate(len(whole + newline))
 
     def new_log(self, origin: str) -> TrialLog:
-        stamp = time.strftime("%Y%m%d-%H%M%S", time.gmtime())
+        """The names sort as the trials ran."""
+        stamp = datetime.now(timezone.utc).strftime("%Y%m%d-%H%M%S-%f")
         return TrialLog(self.folder / "trials" / f"{stamp}-{uuid.uuid4().hex[:6]}.jsonl", origin)
 
     def records(self) -> Records:
+        """Each gains `process`, equal for those that one process ran, and `order`."""
         records = Records({}, {}, [])
+        order = itertools.count()
         for path in self._trial_files():
             for number, line in enumerate(path.read_bytes().splitlines(), 1):
                 try:
                     record = json.loads(line)
                     _check_format(record, path)
-                    into = records.valid if record["valid"] is True else records.failed
-                    trials = into.setdefault((record["origin"], record["point"]), {})
-                    trials.setdefault(record["trial"], {**record, "file": path.name})
+                    record.update(process=(path.name, record.get("batch")), order=next(order))
+                    key, trial = (record["origin"], record["point"]), record["trial"]
+                    if record["valid"] is True:
+                        records.valid.setdefault(key, {}).setdefault(trial, []).append(record)
+                    else:
+                        records.failed.setdefault(key, {}).setdefault(trial, record)
                 except (ValueError, KeyError, TypeError):
                     records.damaged.append(f"{path}:{number}")
         for key, failures in records.failed.items():
@@ -205,24 +221,37 @@ def _conflict(old: Figure, new: Figure, then: Origin, now: Origin) -> Optional[s
                    for key, value in now.machine.items() if then.machine.get(key) != value]:
         return f"was measured on another machine ({'; '.join(changes)})"
     plugins = {point.structure: point.plugin for point in old.points}
+    alike = {point.condition: point for point in old.points}
     for point in new.points:
         if plugins.get(point.structure, point.plugin) != point.plugin:
             return f"was measured with another build of the plugin {point.structure}"
-        for name in ("seconds", "latency", "update", "sample_memory"):
-            before, after = getattr(old.points[0], name), getattr(point, name)
-            if before != after:
+        # A scale gives each size, and each point that it cannot slice, a length of its own.
+        other = alike.get(point.condition) or next(
+            (each for each in old.points if (each.keys, each.sliced) == (point.keys, point.sliced)),
+            replace(old.points[0], seconds=point.seconds, sliced=point.sliced))
+        for name in ("seconds", "sliced", "latency", "update", "sample_memory"):
+            if (before := getattr(other, name)) != (after := getattr(point, name)):
                 return f"was measured with {name} {before}, not {after}"
     return None
 
 
 def _merge(old: Figure, new: Figure, records: Records) -> Figure:
     """Points that were planned but never tried are forgotten, unless they are planned again."""
-    kept = [point for point in old.points
-            if records.of(old.origin, point) or records.failures_of(old.origin, point)]
-    points = list(dict.fromkeys(kept + new.points))
+    def tried(points: list[Point]) -> list[Point]:
+        return [point for point in points
+                if records.of(old.origin, point) or records.failures_of(old.origin, point)]
+
+    points = dict.fromkeys(tried(old.points) + new.points)
+    extra = [each for each in dict.fromkeys(tried(old.extra) + new.extra) if each not in points]
+    counts = {point.id: figure.trials_of(point) for figure in (old, new)
+              for point in figure.all_points}
+    conditions = {point.condition for point in points}
+    own = [each for each in old.own or [] if each in conditions] + (new.own or [])
     series = {each.label: each for each in old.series + new.series}
     present = {(point.label, point.keys) for point in points}
     omissions = [each for each in dict.fromkeys(old.omissions + new.omissions)
                  if not each.needs_bytes or (each.label, each.keys) not in present]
-    return replace(new, points=points, series=list(series.values()), omissions=omissions,
+    return replace(new, points=list(points), extra=extra, own=list(dict.fromkeys(own)),
+                   counts={key: count for key, count in counts.items() if count != new.trials},
+                   series=list(series.values()), omissions=omissions,
                    notes=list(dict.fromkeys(old.notes + new.notes)))

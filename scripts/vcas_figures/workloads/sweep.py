@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Iterator, Optional, Union
 
 from ..common.errors import UsageError
@@ -17,17 +17,36 @@ _WITHOUT_RQSIZE = ("size", "height", "peek")
 
 
 @dataclass(frozen=True)
+class Slicing:
+    seconds: float
+    trials: tuple[int, int, int, int]  # by effort; 0 is for a point that is only drawn
+
+
+@dataclass(frozen=True)
 class Scale:
     large: int  # stands for the paper's 100M keys
-    trials: int
+    trials: int  # whole ones
     seconds: float
     timeout: int  # seconds without progress that make a hang
+    small_slicing: Slicing
+    large_slicing: Slicing
+    draws_slices: bool = True  # or else only claims get them
+
+    def slicing(self, setting: Point) -> Slicing:
+        is_large = (setting.keys or 0) >= min(self.large, 1_000_000)
+        return self.large_slicing if is_large else self.small_slicing
 
 
 SCALES = {
-    "smoke": Scale(large=250_000, trials=3, seconds=0.01, timeout=10),
-    "quick": Scale(large=2_000_000, trials=5, seconds=0.1, timeout=20),
-    "paper": Scale(large=PAPER_LARGE, trials=5, seconds=5, timeout=300),
+    "smoke": Scale(250_000, trials=3, seconds=0.01, timeout=10,
+                   small_slicing=Slicing(0.008, (3, 3, 3, 3)),
+                   large_slicing=Slicing(0.008, (3, 3, 3, 3))),
+    "quick": Scale(2_000_000, trials=5, seconds=0.1, timeout=20,
+                   small_slicing=Slicing(0.024, (6, 16, 32, 80)),
+                   large_slicing=Slicing(0.048, (3, 6, 8, 10))),
+    "paper": Scale(PAPER_LARGE, trials=5, seconds=5, timeout=300,
+                   small_slicing=Slicing(0.1, (10, 20, 40, 100)),
+                   large_slicing=Slicing(0.5, (5, 5, 10, 10)), draws_slices=False),
 }
 
 _DEFAULTS: Json = {
@@ -87,6 +106,23 @@ def _key_range(given: Union[None, int, str], keys: int, mix: Optional[str]) -> i
     return keys * (insert + delete) // insert if insert else 2 * keys
 
 
+def _normal(point: Point, key_range: Union[None, int, str], default_query: str = "range") -> Point:
+    """With its key range, and with None for each field that cannot matter."""
+    keys, mix, rqsize = point.keys, point.mix, point.rqsize
+    if point.update_threads or point.query_threads:
+        mix = None
+    elif mix and len(shares(mix)) == 5:
+        mix, rqsize = mix.rpartition("-")[0], shares(mix)[4]
+    if point.dist == "sorted":
+        if mix is None:
+            raise ValueError("run.dist: sorted cannot go with dedicated threads")
+        keys, mix = None, "100-0-0-0"
+    queries = shares(mix)[3] if mix else point.query_threads
+    query = (point.query or default_query) if queries else None
+    return replace(point, keys=keys, key_range=keys and _key_range(key_range, keys, mix), mix=mix,
+                   query=query, rqsize=rqsize if query and query not in _WITHOUT_RQSIZE else None)
+
+
 def _points(workload: Workload, given: Json, threads: list[tuple[int, int, int]],
             scale: Scale, default_query: str) -> Iterator[Point]:
     seconds = given.get("seconds", scale.seconds)
@@ -94,23 +130,25 @@ def _points(workload: Workload, given: Json, threads: list[tuple[int, int, int]]
     names = ("keys", "dist", "mix", "query", "rqsize", "hold_snapshots")
     for keys, dist, mix, query, rqsize, held, (total, updaters, queriers) in itertools.product(
             *(given[name] for name in names), threads):
-        keys = scale.large if keys == "large" else keys
-        if updaters or queriers:
-            mix = None
-        elif len(shares(mix)) == 5:
-            mix, rqsize = mix.rpartition("-")[0], shares(mix)[4]
-        if dist == "sorted":
-            if mix is None:
-                raise ValueError("run.dist: sorted cannot go with dedicated threads")
-            keys, mix = None, "100-0-0-0"
-        query = (query or default_query) if (shares(mix)[3] if mix else queriers) else None
-        yield Point(
-            structure="", variant="", plugin=None, keys=keys, mix=mix, dist=dist, query=query,
-            key_range=keys and _key_range(given["key_range"], keys, mix),
+        yield _normal(Point(
+            structure="", variant="", plugin=None, keys=scale.large if keys == "large" else keys,
+            key_range=None, mix=mix, dist=dist, query=query, rqsize=rqsize,
             threads=total, update_threads=updaters, query_threads=queriers,
-            rqsize=rqsize if query and query not in _WITHOUT_RQSIZE else None,
             update=given["update"], hold_snapshots=held, seconds=seconds, sample_memory=sample,
-            latency=given["latency"] or workload.plot.y.endswith("_ns"))
+            latency=given["latency"] or workload.plot.y.endswith("_ns")),
+            given["key_range"], default_query)
+
+
+def varied(setting: Point, changes: Json) -> Point:
+    """A key range that the workload chose stays in proportion to the keys."""
+    point = replace(setting, **{"keys": setting.keys or _DEFAULTS["keys"][0],
+                                "rqsize": setting.rqsize or _DEFAULTS["rqsize"][0], **changes})
+    if not setting.mix:
+        point = replace(point, threads=point.update_threads + point.query_threads)
+    key_range = None
+    if setting.keys and setting.key_range != _key_range(None, setting.keys, setting.mix):
+        key_range = (setting.key_range or 0) * (point.keys or 0) // setting.keys
+    return _normal(point, key_range)
 
 
 def check_limit(count: int, of: str, where: object) -> None:

@@ -11,7 +11,7 @@ from typing import Any, Iterable
 from ..common import values
 from ..common.errors import UsageError
 from ..common.metrics import METRICS
-from ..common.model import FORMAT, Claim, Json, Plot, Series, figure_order
+from ..common.model import Claim, Json, Plot, Series, figure_order
 from ..common.values import choice, count, flag, fold, list_of, number, text
 
 if sys.version_info >= (3, 11):
@@ -20,7 +20,11 @@ else:
     import tomli as tomllib
 
 SHIPPED = Path(__file__).resolve().parents[3] / "workloads"
+FORMAT = 1
 MAX_FILE_BYTES = 256 * 1024
+MAX_ENTRIES = 64  # structures, or claims
+MAX_EFFORT = 3
+_MAX_KEY_PARTS = 8  # tomllib's memory is quadratic in them
 
 Schema = dict[str, values.Parser[Any]]
 
@@ -55,7 +59,13 @@ _CLAIM: Schema = {
     "metric": choice(*METRICS), "most_threads": flag, "speedup": flag, "top": count(1, 100),
     "at_least": number, "at_most": number, "tolerance": number,
     "show": choice("times", "slower", "faster"), "needs_threads": count(1, values.MAX_THREADS),
-    "where": lambda table: _table(table, _WHERE),
+    "mechanism": text, "effort": count(0, MAX_EFFORT),
+    "where": lambda table: _table(table, _WHERE), "control": lambda table: _table(table, _CONTROL),
+}
+_CONTROL: Schema = {
+    "keys": count(1, values.MAX_KEYS), "mix": values.mix, "rqsize": count(1, values.MAX_KEYS),
+    "dist": values.dist, "update_threads": count(0, values.MAX_THREADS),
+    "query_threads": count(0, values.MAX_THREADS),
 }
 _WHERE: Schema = {name: DIMENSIONS[name] for name in ("mix", "query", "rqsize", "dist")}
 
@@ -89,12 +99,14 @@ def _table(table: object, schema: Schema, required: Iterable[str] = ()) -> Json:
     names = {fold(name): name for name in schema}
     parsed: Json = {}
     for key, value in table.items():
+        values.check_length(key)
         name = names.get(fold(key))
         if name is None:
             raise _BadKey(key, f"unknown key; {values.suggest(key, schema)}")
         if name in parsed:
             raise _BadKey(key, "is given twice")
         try:
+            values.check_length(value)
             parsed[name] = schema[name](value)
         except ValueError as cause:
             raise _BadKey(key, cause) from None
@@ -132,6 +144,10 @@ def _claim(table: object) -> Claim:
         raise _BadKey("to", "is missing; `top` ranks against these structures")
     if claim.speedup and claim.to:
         raise _BadKey("to", "cannot go with `speedup`, which compares with one thread")
+    if claim.control and (claim.top or not claim.to):
+        raise _BadKey("control", "needs a ratio: give `to`, and a range in place of `top`")
+    if claim.control.get("dist") == "sorted":
+        raise _BadKey("control.dist", "cannot be sorted")
     if claim.at_most is not None and (claim.at_least or 0) > claim.at_most:
         raise _BadKey("at_least", "is greater than at_most")
     return claim
@@ -160,6 +176,9 @@ def is_dedicated(settings: Json) -> bool:
 
 def _check_agreement(workload: Workload) -> None:
     """The faults that no one key shows."""
+    for key, entries in (("run.structures", len(workload.series)), ("claim", len(workload.claims))):
+        if entries > MAX_ENTRIES:
+            raise _BadKey(key, f"{entries:,} are over the limit of {MAX_ENTRIES}")
     for case in workload.cases:
         settings = {**workload.run, **case}
         clash = [key for key in ("threads", "mix") if key in settings and is_dedicated(settings)]
@@ -167,6 +186,10 @@ def _check_agreement(workload: Workload) -> None:
             raise _BadKey(f"run.{clash[0]}", "cannot go with update_threads or query_threads")
         if is_dedicated(settings) and workload.plot.x in ("threads", "mix"):
             raise _BadKey("plot.x", f"cannot be {workload.plot.x} with dedicated threads")
+        for i, claim in enumerate(workload.claims, 1):
+            if "mix" in claim.control if is_dedicated(settings) else is_dedicated(claim.control):
+                raise _BadKey(f"claim[{i}].control", "cannot turn mixed threads into dedicated "
+                              "ones, or the reverse")
     if workload.plot.relative and not all(series.twin for series in workload.series):
         raise _BadKey("plot.relative", "needs every structure as {name = ..., twin = ...}")
     if workload.plot.x == "time" and workload.plot.y != "live_bytes":
@@ -196,19 +219,30 @@ def _decode(data: bytes) -> str:
         raise ValueError(f"line {line} is not {error.encoding.upper()}; save the file as UTF-8")
 
 
+# A string that is left open matches too, or the search would start again at each quote in it.
+_STRING_OR_COMMENT = r"""(?s:"{3}.*?"{3}|'{3}.*?'{3})|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'?|#.*"""
+
 # What TOML forbids, though its meaning is plain: TRUE, and the no-break spaces of pasted text.
 # Strings and comments match first, and are left as they are.
-_SLIPS = re.compile(r"""(?s:"{3}.*?"{3}|'{3}.*?'{3})|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*"""
-                    r"|(\btrue\b|\bfalse\b|[^\S\n])", re.IGNORECASE)
+_SLIPS = re.compile(_STRING_OR_COMMENT + r"|(\btrue\b|\bfalse\b|[^\S\n])", re.IGNORECASE)
 
 
 def _forgive(match: re.Match[str]) -> str:
     return match[0] if not match[1] else match[1].strip().lower() or " "
 
 
+def _check_key_parts(source: str) -> None:
+    bare = re.sub(_STRING_OR_COMMENT, lambda match: "s" + "\n" * match[0].count("\n"), source)
+    if long := re.search(r"(?:\. *[\w-]+ *){%d}" % _MAX_KEY_PARTS, bare):
+        line = bare.count("\n", 0, long.start()) + 1
+        raise ValueError(f"line {line}: a dotted key is over the limit of {_MAX_KEY_PARTS} parts")
+
+
 def _parse_toml(source: str) -> Json:
+    source = _SLIPS.sub(_forgive, source)
+    _check_key_parts(source)
     try:
-        return tomllib.loads(_SLIPS.sub(_forgive, source))
+        return tomllib.loads(source)
     except RecursionError:
         raise ValueError("arrays or tables are nested too deeply") from None
     except tomllib.TOMLDecodeError as error:

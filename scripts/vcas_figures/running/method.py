@@ -1,0 +1,41 @@
+"""Chooses how each point is measured: in slices or whole, for how long, and how many times.
+
+All of it is fixed before the first trial, so no rule for stopping can bias a verdict.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Optional
+
+from ..common.model import Point
+from ..workloads.sweep import Scale
+from .bench import Bench
+
+
+@dataclass(frozen=True)
+class Method:
+    scale: Scale
+    bench: Bench
+    trials: Optional[int]  # as the user or the workload gave them
+    seconds: Optional[float]
+
+    def _can_slice(self, point: Point) -> bool:
+        """Sorted inserts slow down as the tree grows, so their result depends on a trial's length.
+        Oversubscribed threads need many of the scheduler's own slices."""
+        return (self.bench.slices and point.dist != "sorted" and not point.hold_snapshots
+                and not point.sample_memory and point.threads <= self.bench.cpus)
+
+    def timed(self, point: Point, wants_slices: bool = False) -> Point:
+        whole = self.seconds or self.scale.seconds
+        if not (self._can_slice(point) and (wants_slices or self.scale.draws_slices)):
+            return replace(point, sliced=False, seconds=whole)
+        usual = self.scale.slicing(point).seconds
+        seconds = self.seconds or usual if self.scale.draws_slices else min(whole, usual)
+        return replace(point, sliced=True, seconds=seconds)
+
+    def count(self, point: Point, effort: int = 0) -> int:
+        """Longer trials than the scale's are fewer, down to as many as whole ones."""
+        if self.trials or not point.sliced:
+            return self.trials or self.scale.trials
+        slicing = self.scale.slicing(point)
+        usual = slicing.trials[effort]
+        return min(usual, max(self.scale.trials, round(usual * slicing.seconds / point.seconds)))
