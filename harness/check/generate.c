@@ -2,9 +2,16 @@
 
 #include "support.h"
 
+static uint64_t spread(const generator *g, uint64_t index)
+{
+    return g->run ? index + index / g->run * g->gap : index;
+}
+
 uint64_t generator_key(const generator *g, uint64_t index)
 {
-    return g->extremes && 2 * index >= g->keys ? UINT64_MAX - (g->keys - 1 - index) : index;
+    if (g->extremes && 2 * index >= g->keys)
+        return UINT64_MAX - spread(g, g->keys - 1 - index);
+    return spread(g, index);
 }
 
 static uint64_t fresh_value(generator *g)

@@ -14,6 +14,7 @@ typedef struct generator {
     unsigned add_percent; /* of the updates: insert, put or enqueue */
     int sweep;            /* updates go up (1) or down (-1) the keys, or at random (0) */
     bool extremes;        /* half the keys and values count down from UINT64_MAX */
+    uint64_t run, gap;    /* after every `run` keys, `gap` are left out; none if `run` is 0 */
     /* How far a thread's enqueues may lead its dequeues; 0 for no limit. The orders that the
      * checker must try grow exponentially with the length of a concurrent queue. */
     unsigned max_backlog;

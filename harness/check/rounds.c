@@ -59,6 +59,17 @@ static void steer(generator *g, size_t size, bool *growing)
         g->add_percent = *growing ? 95 : 0;
 }
 
+/* Half of the instances have gaps, of a size that puts the span of a few dozen keys on either side
+ * of 16 or of 32 bits. A structure that packs its keys then changes their width. */
+static void draw_gaps(generator *g)
+{
+    if (rng_below(&g->random, 2))
+        return;
+    g->run = 1 + rng_magnitude(&g->random, 64);
+    uint64_t span = UINT64_C(1) << (rng_below(&g->random, 2) ? 16 : 32);
+    g->gap = span * g->run / (1 + rng_below(&g->random, 96));
+}
+
 bool check_histories(campaign *c, uint64_t keys, unsigned count, double deadline)
 {
     rounds r = {
@@ -72,6 +83,7 @@ bool check_histories(campaign *c, uint64_t keys, unsigned count, double deadline
         .extremes = rng_below(&c->random, 2),
         .max_backlog = c->threads == 1 ? 0 : 1 + 4 / c->threads,
     };
+    draw_gaps(&g);
     unsigned workers = c->threads > 1 ? c->threads : 0;
     pthread_t threads[HISTORY_THREADS];
     pthread_barrier_init(&r.barrier, NULL, workers + 1);
