@@ -48,6 +48,7 @@ SCHED_SANITIZER := $(if $(filter sched,$(VARIANT)),-fsanitize=address)
 INSTRUMENT := -Og $(SCHED_SANITIZER) --param asan-globals=0 -Itests/sched/shim -Itests \
 	$(foreach name,malloc calloc realloc aligned_alloc free,-D$(name)=heap_$(name))
 INSTRUMENTED_LDFLAGS := $(SCHED_SANITIZER) \
+	$(foreach name,is_running cpu_count sleep,-Wl,--wrap=threads_$(name)) \
 	$(foreach name,os_map os_unmap os_release os_use_huge_pages os_use_small_pages,-Wl,--wrap=$(name)) \
 	$(foreach name,os_allocate os_free os_trusts_cpu_ticks sched_yield,-Wl,--wrap=$(name))
 endif

@@ -1,5 +1,7 @@
 #include <vcas/camera.h>
 
+#include "api/fork.h"
+#include "memory/reclaim/recall.h"
 #include "versioning/snapshot.h"
 
 const char *vcas_status_text(vcas_status status)
@@ -31,27 +33,44 @@ vcas_status vcas_camera_create(vcas_clock clock, vcas_camera **camera)
     if (clock == VCAS_CLOCK_DEFAULT)
         clock = VCAS_CLOCK_OPTIMISTIC;
     *camera = camera_create((structure_options){.clock = clock});
+    if (*camera && !fork_watch(&(*camera)->domain)) {
+        camera_destroy(*camera);
+        *camera = NULL;
+    }
     return *camera ? VCAS_OK : VCAS_NO_MEMORY;
 }
 
 void vcas_camera_destroy(vcas_camera *camera)
 {
-    if (camera)
-        camera_destroy(camera);
+    if (!camera)
+        return;
+    fork_forget(&camera->domain);
+    camera_destroy(camera);
 }
 
 void vcas_camera_collect(vcas_camera *camera)
 {
     thread *self = domain_thread(&camera->domain);
-    if (self) {
-        epoch_flush(self);
-        pool_trim(&self->pool);
-    }
+    if (self && may_collect(self))
+        recall_briefly(self);
+}
+
+vcas_status vcas_camera_barrier(vcas_camera *camera)
+{
+    thread *self = domain_thread(&camera->domain);
+    if (self && !may_collect(self))
+        return VCAS_INVALID;
+    return self && recall_all(self) ? VCAS_OK : VCAS_NO_MEMORY;
 }
 
 size_t vcas_camera_live_bytes(vcas_camera *camera)
 {
     return camera_stats(camera).live_bytes;
+}
+
+size_t vcas_camera_reserved_bytes(vcas_camera *camera)
+{
+    return depot_reserved_bytes(&camera->domain.depot);
 }
 
 vcas_time vcas_camera_now(vcas_camera *camera)
@@ -74,13 +93,17 @@ void vcas_snapshot_release(vcas_snapshot *snapshot)
 /* A guard is its thread's record, whose depth counts the nesting. */
 vcas_status vcas_enter(vcas_camera *camera, vcas_guard **guard)
 {
-    *guard = (vcas_guard *)epoch_enter(&camera->domain);
-    return *guard ? VCAS_OK : VCAS_NO_MEMORY;
+    thread *self = domain_thread(&camera->domain);
+    *guard = (vcas_guard *)self;
+    if (!self)
+        return VCAS_NO_MEMORY;
+    epoch_open_guard(self);
+    return VCAS_OK;
 }
 
 void vcas_exit(vcas_guard *guard)
 {
-    epoch_exit((thread *)guard);
+    epoch_exit_guard((thread *)guard);
 }
 
 typedef struct deferred {

@@ -1,5 +1,6 @@
 #include "api/handle.h"
 
+#include "api/fork.h"
 #include "platform/os.h"
 
 void *handle_create(vcas_camera *camera, vcas_clock clock)
@@ -17,7 +18,7 @@ void *handle_create(vcas_camera *camera, vcas_clock clock)
 void handle_free(handle *handle)
 {
     if (handle->owns_camera)
-        camera_destroy(handle->camera);
+        vcas_camera_destroy(handle->camera);
     os_free(handle, CACHE_LINE);
 }
 
@@ -29,8 +30,10 @@ vcas_status handle_destroy(handle *handle, void (*destroy)(struct handle *))
     if (!domain_thread(&handle->camera->domain))
         return VCAS_NO_MEMORY;
     /* Deferred calls go first, as they may use the structure. */
-    if (handle->owns_camera)
+    if (handle->owns_camera) {
+        fork_forget(&handle->camera->domain);
         camera_drain(handle->camera);
+    }
     destroy(handle);
     handle_free(handle);
     return VCAS_OK;

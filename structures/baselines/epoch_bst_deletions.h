@@ -2,7 +2,8 @@
  *
  * A thread announces the leaves that an SCX would delete before it starts, and moves them to its
  * retired list before it withdraws the announcement. So a query that reads the announcements and
- * then the list misses none that has left the tree.
+ * then the list misses none that has left the tree. It reads those of the threads in the lineup,
+ * which has every thread that was in a critical section at any moment of the query's own.
  *
  * A retired list is in order of deletion, newest first, and the epochs free its leaves without
  * unlinking them. Each pointer therefore comes with its leaf's deletion time. A query follows it
@@ -32,7 +33,7 @@ typedef struct thread_state {
 
 static inline thread_state *state_of(thread *owner)
 {
-    return (thread_state *)owner->local;
+    return (thread_state *)(camera_local_of(owner) + 1);
 }
 
 static inline dcss *dcss_of(thread *owner)
@@ -107,8 +108,9 @@ static inline bool leaf_counts(leaf *leaf, timestamp time, uint64_t lo, uint64_t
 ALWAYS_INLINE void visit_deleted(view *view, uint64_t lo, uint64_t hi,
                                  void (*visit)(void *context, vcas_pair pair), void *context)
 {
-    for (thread *other = atomic_load(&view->thread->domain->threads); other; other = other->next) {
-        thread_state *state = state_of(other);
+    thread *self = view->thread;
+    for (seat *seat = lineup_first(self); seat; seat = lineup_next(self, seat)) {
+        thread_state *state = state_of(seat->owner);
         for (size_t i = 0; i < MAX_DELETED; i++) {
             leaf *announced = atomic_load(&state->announced[i]);
             view->nodes_visited += announced != NULL;

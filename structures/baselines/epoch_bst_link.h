@@ -67,10 +67,7 @@ static inline bool dcss_finish(const thread *self, dcss *descriptor, uintptr_t n
 OUT_OF_LINE static void dcss_help(const thread *self, uintptr_t name)
 {
     size_t number = name % ((uintptr_t)1 << SEQUENCE_SHIFT) >> NUMBER_SHIFT;
-    thread_page *page = &self->domain->first_page;
-    for (; number >= THREADS_PER_PAGE; number -= THREADS_PER_PAGE)
-        page = atomic_load(&page->next);
-    dcss_finish(self, dcss_of(atomic_load(&page->by_number[number])), name);
+    dcss_finish(self, dcss_of(domain_record(self->domain, number)), name);
 }
 
 static inline void *link_read(const thread *self, node_link *link)

@@ -3,51 +3,76 @@
 #ifndef MEMORY_DOMAIN_H
 #define MEMORY_DOMAIN_H
 
+#include "memory/limbo.h"
 #include "memory/pool.h"
 #include "memory/thread_id.h"
-#include "structure.h"
 
-enum { THREADS_PER_PAGE = SIZED(256, 4), QUIESCENT = 0 };
+/* Records are found by their threads' numbers: the first few in the domain itself, and the rest in
+ * tables that double in size, up to the 2^22 threads that Linux allows. */
+enum { FIRST_RECORDS = SIZED(256, 4), RECORD_TABLES = SIZED(15, 21) };
+
+/* The announcement of a thread that is not in the lineup. */
+#define PARKED UINT64_MAX
 
 typedef struct domain domain;
-typedef struct limbo limbo;
+
+/* A thread's place in the lineup. */
+typedef struct seat {
+    struct seat *_Atomic next;
+    thread *owner;
+    bag *bag;
+    _Atomic bool recalled; /* the owner is asked to give up its garbage */
+} seat;
 
 /* One thread's record in one domain. Records live as long as the domain. */
-typedef struct thread {
-    /* What other threads read. */
-    alignas(CACHE_LINE) _Atomic uint64_t announced; /* an epoch, or QUIESCENT */
-    struct thread *next;
+struct thread {
+    /* What other threads read: the first line changes in every operation, the second seldom. */
+    alignas(CACHE_LINE) _Atomic uint64_t announced; /* see memory/reclaim/lineup.h */
+    thread *next;
     thread_lease *lease;
-    _Atomic uint64_t adopted_at; /* the lease's state when the garbage was last taken over */
+    alignas(CACHE_LINE) seat seats[2];
 
     alignas(CACHE_LINE) domain *domain;
-    unsigned depth; /* of nested critical sections */
-    unsigned clock_backoff;
-    bool collection_due, collecting;
-    limbo *filling, *spare;
-    limbo *oldest_sealed, *newest_sealed;
+    bag *bag;                    /* that of `seat` */
+    unsigned depth, guards;      /* of nested critical sections, and how many of them are guards */
+    _Atomic bool collection_due; /* a hint, which any thread may give; true while `collecting` */
+    bool collecting;
+    seat *seat; /* the one that it took last */
+    limbo *spare;
     tally nodes_visited;
-    uint64_t scan_epoch;      /* the epoch that this thread is trying to end... */
-    struct thread *scan_next; /* ...and the first record not yet seen to allow it */
+    size_t seats_walked;
+    size_t batch_bytes;       /* at which a collection is due */
+    uint64_t collected_in;    /* the epoch after its last collection */
+    size_t tolerated_backlog; /* up to which it does not wait again */
+    bag bags[2];
     pool pool;
 
     /* Zeroed space for the structure, of the size given to domain_init. */
     alignas(CACHE_LINE) unsigned char local[];
-} thread;
-
-typedef struct thread_page {
-    thread *_Atomic by_number[THREADS_PER_PAGE];
-    struct thread_page *_Atomic next;
-} thread_page;
+};
 
 struct domain {
+    /* What every operation reads. */
     alignas(CACHE_LINE) _Atomic uint64_t epoch;
     _Atomic size_t pauses;
-    limbo *_Atomic orphans;
+    _Atomic bool lull; /* the process is about to fork */
 
-    alignas(CACHE_LINE) thread *_Atomic threads; /* newest first, through thread.next */
+    alignas(CACHE_LINE) seat *_Atomic lineup;
+    _Atomic size_t seated;
+    orphanage orphans;
+    _Atomic bool recalling;  /* the orphans are one thread's to adopt */
+    thread *_Atomic laggard; /* the last that held up a scan */
+
+    alignas(CACHE_LINE) _Atomic bool lineup_locked;
+    thread *_Atomic scanner;  /* who took that lock last */
+    seat *_Atomic *unscanned; /* where this epoch's scan goes on */
+    _Atomic size_t backlog;   /* of all bags, in BACKLOG_UNITs */
+
+    alignas(CACHE_LINE) thread *_Atomic threads; /* every record, through thread.next */
     size_t local_size;
-    thread_page first_page;
+    domain *next, **previous; /* for a list of domains that their user keeps */
+    thread *_Atomic first_records[FIRST_RECORDS];
+    thread *_Atomic *_Atomic record_tables[RECORD_TABLES];
 
     alignas(CACHE_LINE) depot depot;
 };
@@ -55,10 +80,19 @@ struct domain {
 /* The memory of `domain` must be aligned as its type asks, as that from os_allocate is. */
 void domain_init(domain *domain, size_t local_size);
 
-/* Reclaims all that is retired and frees the pools. No thread may be inside the domain. */
+/* Frees the records and the pools, once all garbage is gone: see epoch_destroy. */
 void domain_destroy(domain *domain);
 
-structure_stats domain_stats(domain *domain);
+typedef struct domain_usage {
+    size_t live_bytes, reserved_bytes;
+    uint64_t nodes_visited;
+} domain_usage;
+
+/* Sums over every record, and so over the most threads that there have been at once. */
+domain_usage domain_measure(domain *domain);
+
+/* The record that goes with a thread's number, or NULL if there is none yet. */
+thread *domain_record(domain *domain, size_t number);
 
 thread *domain_thread_slow(domain *domain);
 
@@ -66,10 +100,9 @@ thread *domain_thread_slow(domain *domain);
 static inline thread *domain_thread(domain *domain)
 {
     size_t number = this_thread_id.number;
-    if (likely(number < THREADS_PER_PAGE)) {
+    if (likely(number < FIRST_RECORDS)) {
         /* Relaxed: the record was written by this thread, or before it took the number. */
-        thread *self =
-            atomic_load_explicit(&domain->first_page.by_number[number], memory_order_relaxed);
+        thread *self = atomic_load_explicit(&domain->first_records[number], memory_order_relaxed);
         if (likely(self))
             return self;
     }

@@ -15,7 +15,7 @@ _Thread_local thread_id this_thread_id __attribute__((tls_model("initial-exec"))
 
 static lease_page first_page;
 static pthread_key_t exit_key;
-static bool have_exit_key;
+static _Atomic enum { KEY_MISSING, KEY_MADE, KEY_DELETED } exit_key_state;
 static pthread_once_t exit_key_once = PTHREAD_ONCE_INIT;
 
 static void on_thread_exit(void *unused)
@@ -26,7 +26,25 @@ static void on_thread_exit(void *unused)
 
 static void create_exit_key(void)
 {
-    have_exit_key = pthread_key_create(&exit_key, on_thread_exit) == 0;
+    if (pthread_key_create(&exit_key, on_thread_exit) == 0)
+        atomic_store(&exit_key_state, KEY_MADE);
+}
+
+/* After dlclose, a thread that exits must not call into this code. */
+__attribute__((destructor)) static void delete_exit_key(void)
+{
+    if (atomic_exchange(&exit_key_state, KEY_DELETED) == KEY_MADE)
+        pthread_key_delete(exit_key);
+}
+
+/* A call from another thread-local destructor arms the key again, and so runs ours again. Once the
+ * key is deleted the process is ending, and a number need not be given back. */
+static bool arm_exit_key(void)
+{
+    pthread_once(&exit_key_once, create_exit_key);
+    if (atomic_load(&exit_key_state) == KEY_MADE && pthread_setspecific(exit_key, &first_page) == 0)
+        return true;
+    return atomic_load(&exit_key_state) == KEY_DELETED;
 }
 
 static lease_page *next_page(lease_page *page)
@@ -41,24 +59,28 @@ static lease_page *next_page(lease_page *page)
     return next;
 }
 
-static bool claim(thread_lease *lease, uint64_t state)
+bool thread_id_borrow(thread_lease *lease)
 {
-    return state % 2 == 0 && atomic_compare_exchange_strong(lease, &state, state + 1);
+    return !atomic_load(&lease->held) && !atomic_exchange(&lease->held, true);
+}
+
+void thread_id_return(thread_lease *lease)
+{
+    atomic_store(&lease->held, false);
 }
 
 bool thread_id_acquire(void)
 {
     if (this_thread_id.number != NO_THREAD_ID)
         return true;
-    /* A call from another thread-local destructor arms the key again, and so runs ours again. */
-    pthread_once(&exit_key_once, create_exit_key);
-    if (!have_exit_key || pthread_setspecific(exit_key, &first_page) != 0)
+    if (!arm_exit_key())
         return false;
 
     size_t number = NO_THREAD_ID + 1;
     for (lease_page *page = &first_page; page; page = next_page(page)) {
         for (size_t i = 0; i < LEASES_PER_PAGE; i++, number++) {
-            if (claim(&page->leases[i], atomic_load(&page->leases[i]))) {
+            if (thread_id_borrow(&page->leases[i])) {
+                atomic_store(&page->leases[i].clock, threads_own_clock());
                 this_thread_id = (thread_id){number, &page->leases[i]};
                 return true;
             }
@@ -72,19 +94,11 @@ void thread_id_release(void)
     thread_lease *lease = this_thread_id.lease;
     this_thread_id = (thread_id){NO_THREAD_ID, NULL};
     if (lease)
-        atomic_fetch_add(lease, 1);
+        thread_id_return(lease);
 }
 
-bool thread_id_borrow(thread_lease *lease, uint64_t *seen)
+void thread_id_after_fork(void)
 {
-    uint64_t state = atomic_load(lease);
-    if (state == *seen || !claim(lease, state))
-        return false;
-    *seen = state;
-    return true;
-}
-
-void thread_id_return(thread_lease *lease, uint64_t seen)
-{
-    atomic_store(lease, seen);
+    if (this_thread_id.lease)
+        atomic_store(&this_thread_id.lease->clock, threads_own_clock());
 }

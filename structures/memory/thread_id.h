@@ -7,11 +7,14 @@
 #define MEMORY_THREAD_ID_H
 
 #include "platform/base.h"
+#include "platform/threads.h"
 
 enum { NO_THREAD_ID = 0 };
 
-/* One number's state: odd while it is held, and two more after each holder has gone. */
-typedef _Atomic uint64_t thread_lease;
+typedef struct thread_lease {
+    _Atomic bool held;
+    _Atomic cpu_clock clock; /* of its latest holder */
+} thread_lease;
 
 typedef struct thread_id {
     size_t number;
@@ -27,9 +30,11 @@ bool thread_id_acquire(void);
 /* Runs by itself when a thread exits. */
 void thread_id_release(void);
 
-/* Holds a number for a moment, if it is free and has had a holder since the state `seen`.
- * On success `seen` is the state to return it with. */
-bool thread_id_borrow(thread_lease *lease, uint64_t *seen);
-void thread_id_return(thread_lease *lease, uint64_t seen);
+/* For the one thread of a forked child. The numbers of the others are never used again. */
+void thread_id_after_fork(void);
+
+/* Holds a number for a moment, if it is free. */
+bool thread_id_borrow(thread_lease *lease);
+void thread_id_return(thread_lease *lease);
 
 #endif

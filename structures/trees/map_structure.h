@@ -9,7 +9,7 @@
 #include "trees/map_operations.h"
 #include "trees/updates.h"
 
-/* What the tree needs of `thread.local`. */
+/* What the tree needs of `thread.local`, after the camera's part. */
 #ifndef TREE_LOCAL_SIZE
 #define TREE_LOCAL_SIZE 0
 #endif
@@ -20,7 +20,7 @@ static void *bench_create(const structure_options *options)
         camera_create_for(LINK_VERSIONED ? options : &(structure_options){0}, TREE_CLOCK);
     if (!camera)
         return NULL;
-    camera->domain.local_size = TREE_LOCAL_SIZE;
+    camera->domain.local_size += TREE_LOCAL_SIZE;
     map *map = map_create(camera, NULL, 0);
     if (!map)
         camera_destroy(camera);

@@ -7,7 +7,7 @@ vcas_camera *camera_create(structure_options options)
     vcas_camera *camera = os_allocate(sizeof *camera);
     if (!camera)
         return NULL;
-    domain_init(&camera->domain, 0);
+    domain_init(&camera->domain, sizeof(camera_local));
     camera->clock.kind = options.clock;
     atomic_init(&camera->clock.counter, 0);
     atomic_init(&camera->held, 0);
@@ -26,7 +26,7 @@ vcas_camera *camera_create_for(const structure_options *options, vcas_clock usua
 
 void camera_free(vcas_camera *camera)
 {
-    domain_destroy(&camera->domain);
+    epoch_destroy(&camera->domain);
     os_free(camera, sizeof *camera);
 }
 

@@ -3,6 +3,7 @@
 #define VERSIONING_CAMERA_H
 
 #include "memory/epoch.h"
+#include "stats.h"
 #include "versioning/clock.h"
 
 struct vcas_camera {
@@ -15,6 +16,11 @@ struct vcas_camera {
 
 /* Nothing has changed since the newest held snapshot; see versioning/snapshot.h. */
 enum { UNCHANGED = 1 };
+
+/* A thread's own part of a camera, at the start of thread.local. */
+typedef struct camera_local {
+    alignas(CACHE_LINE) unsigned clock_backoff;
+} camera_local;
 
 /* options->clock must be available, and not VCAS_CLOCK_DEFAULT. NULL when out of memory. */
 vcas_camera *camera_create(structure_options options);
@@ -31,6 +37,11 @@ structure_stats camera_stats(vcas_camera *camera);
 static inline vcas_camera *camera_of(const thread *self)
 {
     return (vcas_camera *)self->domain;
+}
+
+static inline camera_local *camera_local_of(thread *self)
+{
+    return (camera_local *)self->local;
 }
 
 static inline timestamp camera_now(const thread *self)
@@ -54,7 +65,7 @@ static inline timestamp camera_stamp(vcas_camera *camera)
 
 static inline timestamp camera_tick(thread *self)
 {
-    return clock_tick(&camera_of(self)->clock, &self->clock_backoff);
+    return clock_tick(&camera_of(self)->clock, &camera_local_of(self)->clock_backoff);
 }
 
 #endif

@@ -1,17 +1,17 @@
 /* The histories on which the published KiWi fails, and what its rebalances keep and drop. */
-#define epoch_seal seal_if_possible
+#define collect_new_batch new_batch_if_possible
 #include "baselines/kiwi/kiwi.c" /* NOLINT(bugprone-suspicious-include) */
 #include "baselines/treap.c"     /* NOLINT(bugprone-suspicious-include) */
-#undef epoch_seal
+#undef collect_new_batch
 #include "expect.h"
 
-bool epoch_seal(thread *self);
+bool collect_new_batch(thread *self);
 
 static bool no_memory_for_limbo;
 
-bool seal_if_possible(thread *self)
+bool new_batch_if_possible(thread *self)
 {
-    return !no_memory_for_limbo && epoch_seal(self);
+    return !no_memory_for_limbo && collect_new_batch(self);
 }
 
 enum { KEY = 7, ABSENT = -1, KEYS = 3 * MOST_SORTED };
@@ -121,13 +121,14 @@ TEST(a_put_is_refused_before_a_retired_chunk_is_lost)
 {
     kiwi *map = filled(&kiwi_structure, 0);
     thread *self = epoch_enter(&map->domain); /* no collection makes room */
+    assert_true(epoch_make_room(self));
     no_memory_for_limbo = true;
     uint64_t puts = 0;
     while (puts < (uint64_t)LIMBO_CAPACITY * 2 * SPARE_CELLS &&
            kiwi_insert(map, KEY, puts) == VCAS_OK)
         puts++;
     no_memory_for_limbo = false;
-    assert_in_range(self->filling->count, LIMBO_CAPACITY - UPDATE_GARBAGE, LIMBO_CAPACITY - 1);
+    assert_in_range(self->bag->filling->count, LIMBO_CAPACITY - UPDATE_GARBAGE, LIMBO_CAPACITY - 1);
     assert_int_equal(by_get(map, KEY), puts - 1);
     epoch_exit(self);
     validate_and_destroy(&kiwi_structure, map);

@@ -17,7 +17,7 @@ TEST(a_clone_outlasts_the_removal_of_every_key)
 {
     snaptree *tree = filled(&snaptree_structure, KEYS);
     thread *self = epoch_enter(&tree->domain);
-    node *clone = clone_take(tree);
+    node *clone = clone_take(self, tree);
     uint64_t old;
     for (uint64_t i = 0; i < KEYS; i++)
         assert_int_equal(update_remove(tree, i * 7919 % KEYS, &old), VCAS_OK);
@@ -36,7 +36,7 @@ TEST(an_update_copies_only_its_path_and_only_once)
 {
     snaptree *tree = filled(&snaptree_structure, KEYS);
     thread *self = epoch_enter(&tree->domain);
-    node *clone = clone_take(tree);
+    node *clone = clone_take(self, tree);
     assert_ptr_equal(clone, child_of(&tree->holder, 0));
 
     uint64_t old;

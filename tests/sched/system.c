@@ -3,7 +3,8 @@
 
 #include "heap.h"
 #include "platform/base.h"
-#include "step.h"
+#include "platform/threads.h"
+#include "scheduler.h"
 
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker's and the sanitizer's names */
 void *__wrap_os_allocate(size_t size);
@@ -15,6 +16,9 @@ void __wrap_os_use_huge_pages(void *memory, size_t size);
 void __wrap_os_use_small_pages(void *memory, size_t size);
 bool __wrap_os_trusts_cpu_ticks(void);
 int __wrap_sched_yield(void);
+bool __wrap_threads_is_running(cpu_clock clock);
+size_t __wrap_threads_cpu_count(void);
+void __wrap_threads_sleep(unsigned microseconds);
 __attribute__((visibility("default"))) const char *__asan_default_options(void);
 
 void *__wrap_os_allocate(size_t size)
@@ -64,6 +68,24 @@ int __wrap_sched_yield(void)
 {
     sched_wait();
     return 0;
+}
+
+/* Either answer is allowed at any time. */
+bool __wrap_threads_is_running(cpu_clock clock)
+{
+    (void)clock;
+    return sched_time() % 4 == 0;
+}
+
+size_t __wrap_threads_cpu_count(void)
+{
+    return 1;
+}
+
+void __wrap_threads_sleep(unsigned microseconds)
+{
+    (void)microseconds;
+    sched_wait();
 }
 
 /* The sanitizer's own heap holds only the tests' memory, so it may as well be fast. */

@@ -11,6 +11,7 @@
  * Gets and scans never retry; puts are lock-free. */
 #include "baselines/kiwi/rebalance.h"
 #include "platform/os.h"
+#include "stats.h"
 
 static vcas_status kiwi_put(kiwi *map, const cell *put)
 {
@@ -162,7 +163,7 @@ static void kiwi_destroy(void *opaque)
             break;
     }
     treap_free(self, index);
-    domain_destroy(&map->domain);
+    epoch_destroy(&map->domain);
     os_free(map, sizeof *map);
 }
 

@@ -15,7 +15,7 @@ typedef struct kiwi {
 enum { IDLE = 0 };
 static const uint64_t UNDECIDED = UINT64_C(1) << 63;
 
-/* A thread's own space. Those of all threads are the pending scan array. */
+/* A thread's own space. Those of the threads in the lineup are the pending scan array. */
 typedef struct local {
     _Atomic uint64_t scan_state, scan_lo, scan_hi;
     uint64_t scans;

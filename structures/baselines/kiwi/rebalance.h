@@ -59,26 +59,35 @@ static void freeze(kiwi *map, chunk *target)
     }
 }
 
+/* False if more than `room` scans read the chunks. */
+static bool list_scans(compaction *kept, thread *self, kiwi *map, group old, size_t room)
+{
+    for (seat *seat = lineup_first(self); seat; seat = lineup_next(self, seat)) {
+        local *scanner = local_of(seat->owner);
+        uint64_t version = scan_version(map, scanner);
+        if (version == IDLE || atomic_load(&scanner->scan_lo) > old.last->hi ||
+            atomic_load(&scanner->scan_hi) < old.first->lo)
+            continue;
+        if (kept->scan_count == room)
+            return false;
+        kept->scans[kept->scan_count++] = version;
+    }
+    return true;
+}
+
 /* Follows the freeze, so a scan that it misses needs only the newest version of each key. */
 static bool compaction_begin(compaction *kept, thread *self, kiwi *map, group old)
 {
-    thread *threads = atomic_load(&map->domain.threads);
-    size_t thread_count = 0;
-    for (thread *other = threads; other; other = other->next)
-        thread_count++;
     size_t cells = old.first->capacity + (old.last != old.first ? old.last->capacity : 0);
-    *kept = (compaction){.bytes = cells * sizeof(cell) + thread_count * sizeof(uint64_t)};
-    if (!(kept->cells = node_allocate(self, kept->bytes)))
-        return false;
-    kept->scans = (uint64_t *)(kept->cells + cells);
-    for (thread *other = threads; other; other = other->next) {
-        local *scanner = local_of(other);
-        uint64_t version = scan_version(map, scanner);
-        if (version != IDLE && atomic_load(&scanner->scan_lo) <= old.last->hi &&
-            atomic_load(&scanner->scan_hi) >= old.first->lo)
-            kept->scans[kept->scan_count++] = version;
+    for (size_t room = atomic_load(&map->domain.seated);; room *= 2) {
+        *kept = (compaction){.bytes = cells * sizeof(cell) + room * sizeof(uint64_t)};
+        if (!(kept->cells = node_allocate(self, kept->bytes)))
+            return false;
+        kept->scans = (uint64_t *)(kept->cells + cells);
+        if (list_scans(kept, self, map, old, room))
+            return true;
+        node_free(self, kept->cells, kept->bytes); /* threads have joined */
     }
-    return true;
 }
 
 static bool is_scanned(const compaction *kept, uint64_t version, uint64_t superseded_at)

@@ -10,6 +10,7 @@
  */
 #include "baselines/lfca/range.h"
 #include "platform/os.h"
+#include "stats.h"
 #include "trees/updates.h"
 
 /* Tiny builds feign a collision in one update of so many, so that one thread splits and joins. */
@@ -153,7 +154,7 @@ static void lfca_destroy(void *opaque)
     node *root = atomic_load(&tree->top.child[0]);
     if (root)
         free_nodes(domain_any_thread(&tree->domain), root);
-    domain_destroy(&tree->domain);
+    epoch_destroy(&tree->domain);
     os_free(tree, sizeof *tree);
 }
 

@@ -105,7 +105,8 @@ static void scan_base(const base *source, uint64_t lo, uint64_t hi, harvest *har
 
 static bool range_by_holding(thread *self, lfca *tree, uint64_t lo, uint64_t hi, harvest *harvest)
 {
-    operation *query = node_allocate(self, sizeof *query);
+    operation *query =
+        epoch_reserve(self, UPDATE_GARBAGE) ? node_allocate(self, sizeof *query) : NULL;
     if (!query)
         return false;
     *query = (operation){.phase = COLLECTING, .range.hi = hi};

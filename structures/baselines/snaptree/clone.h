@@ -55,10 +55,10 @@ static writer writer_enter(thread *self, snaptree *tree)
     }
 }
 
-static void freeze(snaptree *tree)
+static void freeze(thread *self, snaptree *tree)
 {
-    for (thread *other = atomic_load(&tree->domain.threads); other; other = other->next) {
-        for (unsigned turns = 0; atomic_load(is_writing(other));)
+    for (seat *seat = lineup_first(self); seat; seat = lineup_next(self, seat)) {
+        for (unsigned turns = 0; atomic_load(is_writing(seat->owner));)
             wait_turn(&turns);
     }
     atomic_store(&tree->frozen_root, child_of(&tree->holder, 0));
@@ -68,7 +68,7 @@ static void freeze(snaptree *tree)
 
 /* The root of a tree that stays as it is until clone_release. Both belong in one critical section.
  */
-static node *clone_take(snaptree *tree)
+static node *clone_take(thread *self, snaptree *tree)
 {
     atomic_fetch_add(&tree->gate, ONE_CLONE);
     uint64_t generation = atomic_load(&tree->generation);
@@ -79,7 +79,7 @@ static node *clone_take(snaptree *tree)
         if (gate & CLOSING)
             wait_turn(&turns);
         else if (atomic_compare_exchange_strong(&tree->gate, &gate, gate | CLOSING))
-            freeze(tree);
+            freeze(self, tree);
     }
     return atomic_load(&tree->frozen_root);
 }

@@ -13,6 +13,7 @@
 #include "baselines/snaptree/repair.h"
 #include "baselines/snaptree/walk.h"
 #include "platform/os.h"
+#include "stats.h"
 #include "trees/updates.h"
 
 /* Where a search ended: at the key's node, or at the empty link where that belongs. */
@@ -152,7 +153,7 @@ static vcas_status snaptree_range(void *tree, uint64_t lo, uint64_t hi, vcas_pai
     if (unlikely(!self))
         return VCAS_NO_MEMORY;
     scan scan = {.lo = lo, .hi = hi, .out = out, .capacity = capacity};
-    scan_subtree(clone_take(tree), false, &scan);
+    scan_subtree(clone_take(self, tree), false, &scan);
     clone_release(tree);
     tally_add(&self->nodes_visited, scan.nodes_visited);
     epoch_exit(self);
@@ -165,7 +166,7 @@ static vcas_status snaptree_height(void *tree, size_t *height)
     thread *self = epoch_enter(&((snaptree *)tree)->domain);
     if (unlikely(!self))
         return VCAS_NO_MEMORY;
-    *height = (size_t)height_of(clone_take(tree));
+    *height = (size_t)height_of(clone_take(self, tree));
     clone_release(tree);
     epoch_exit(self);
     return VCAS_OK;
@@ -184,7 +185,7 @@ static void snaptree_destroy(void *opaque)
 {
     snaptree *tree = opaque;
     free_subtree(domain_any_thread(&tree->domain), child_of(&tree->holder, 0), false);
-    domain_destroy(&tree->domain);
+    epoch_destroy(&tree->domain);
     os_free(tree, sizeof *tree);
 }
 

@@ -1,4 +1,27 @@
-/* Cameras, snapshots and safe freeing. The rules at the top of vcas/vcas.h apply. */
+/* Cameras, snapshots and safe freeing. The rules at the top of vcas/vcas.h apply.
+ *
+ * Progress and memory. What an update replaces is freed once every call and guard that was open
+ * then has ended. A thread has up to about 200 KiB of such garbage. One that has gone idle or
+ * exited costs the others nothing, and they free its garbage as they go on updating.
+ *
+ * A call or guard that stays open stops all freeing on its camera. If its thread has no CPU,
+ * threads that have much garbage sleep at the end of an update, to let it finish. They begin to
+ * when the camera's garbage passes 8 MiB for each active thread, or 512 KiB if there are more of
+ * those than CPUs. A thread sleeps for about 0.3 seconds at most, and if that does not help, not
+ * again until its garbage has doubled. So a stopped thread stops no other, but memory grows while
+ * it is stopped.
+ *
+ * The end of any call, vcas_exit included, may also free garbage and make deferred calls. A
+ * thread's first call on a camera allocates, and that call or its first after being idle may retry
+ * a CAS.
+ *
+ * fork() waits up to a second for other threads to finish their calls, but not their guards, and
+ * holds them before the next. The child can then use every camera, and other threads' guards are
+ * gone. If a call did not finish in time, its deferred calls are lost in the child, which stays
+ * correct but may free nothing more on that camera.
+ *
+ * A shared object that has libvcas.a linked in may be closed by dlclose once its cameras are
+ * destroyed. Threads that used it may live on, but none may be exiting at that moment. */
 #ifndef VCAS_CAMERA_H
 #define VCAS_CAMERA_H
 
@@ -21,15 +44,27 @@ VCAS_API vcas_status vcas_camera_create(vcas_clock clock, vcas_camera **camera);
  * may use the camera, and no guard or callback of it may be active. NULL does nothing. */
 VCAS_API void vcas_camera_destroy(vcas_camera *camera);
 
-/* Frees now what this thread and exited ones have replaced or deferred, as far as snapshots and
- * other threads' guards allow, and leaves the rest to the threads that go on updating. Updates do
- * this by themselves, a little at a time: call it before a thread goes idle. It waits only briefly.
- * Inside a guard or a callback it frees nothing. */
+/* Frees now what any thread has replaced or deferred, as far as snapshots and other threads' calls
+ * and guards allow, and leaves the rest to the threads that go on updating. Updates do this by
+ * themselves, a little at a time: call it when they have stopped. It spins for a bounded time at
+ * most, and never sleeps. Inside a guard or a callback it does nothing. */
 VCAS_API void vcas_camera_collect(vcas_camera *camera);
 
-/* The bytes in the camera's nodes, those kept for snapshots or not yet freed included.
- * Exact while no other thread uses the camera, and an estimate otherwise. */
+/* Returns once all that any thread replaced or deferred before this call has been freed, and those
+ * deferred calls have returned, but for what held snapshots keep. It blocks: it waits for the
+ * calls, guards and deferred calls that other threads have open, so hold no lock that they need.
+ * VCAS_INVALID inside a guard or a callback of this camera. VCAS_NO_MEMORY also if freeing has
+ * stopped: memory ran out while a snapshot that is still held was, or a fork lost a call. */
+VCAS_API vcas_status vcas_camera_barrier(vcas_camera *camera);
+
+/* The bytes in the camera's nodes, those kept for snapshots or not yet freed included. Exact while
+ * no other thread uses the camera, and an estimate otherwise. It reads one counter for each of the
+ * most threads that there have been at once. */
 VCAS_API size_t vcas_camera_live_bytes(vcas_camera *camera);
+
+/* The bytes that the camera has from the system for its nodes: the live bytes, and the free space
+ * among them. Pages that were never touched count, so less may be resident. */
+VCAS_API size_t vcas_camera_reserved_bytes(vcas_camera *camera);
 
 /* Fixes the present state of all the camera's structures, in constant time. Lock-free.
  * The caller owns *snapshot on VCAS_OK. Any threads may read it at once, for as long as they like:
@@ -43,7 +78,8 @@ VCAS_API void vcas_snapshot_release(vcas_snapshot *snapshot);
 /* An epoch's critical section. What a thread reads from the camera's structures between vcas_enter
  * and vcas_exit, vcas_defer does not free meanwhile. Guards nest. A guard belongs to its thread,
  * which must exit it before it ends. An open guard delays all freeing, so keep it short.
- * Both calls are wait-free, but for a thread's first on a camera: only that can fail. */
+ * Both calls are wait-free, but for what the top of this file says. Only a thread's first call on a
+ * camera can fail. */
 typedef struct vcas_guard vcas_guard;
 VCAS_API vcas_status vcas_enter(vcas_camera *camera, vcas_guard **guard);
 VCAS_API void vcas_exit(vcas_guard *guard);

@@ -1,0 +1,39 @@
+/* What reclamation asks of the system's scheduler. None of it changes errno or can be cancelled. */
+#ifndef PLATFORM_THREADS_H
+#define PLATFORM_THREADS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Names a thread to threads_is_running, for as long as it lives. */
+typedef int cpu_clock;
+
+cpu_clock threads_own_clock(void);
+
+/* Whether that thread has a CPU at this moment. It takes two system calls. */
+bool threads_is_running(cpu_clock clock);
+
+/* The CPUs that the process was allowed when this was first called. */
+size_t threads_cpu_count(void);
+
+void threads_sleep(unsigned microseconds);
+
+/* A bounded wait, as naps that grow longer. Start it with only `left` set. */
+typedef struct patience {
+    unsigned left, last; /* microseconds */
+} patience;
+
+/* Sleeps a little, or returns false if the patience is spent. */
+static inline bool threads_nap(patience *patience)
+{
+    enum { SHORTEST = 50, LONGEST = 6400 };
+    if (patience->left == 0)
+        return false;
+    if (patience->last < LONGEST)
+        patience->last = patience->last ? 2 * patience->last : SHORTEST;
+    patience->left -= patience->last < patience->left ? patience->last : patience->left;
+    threads_sleep(patience->last);
+    return true;
+}
+
+#endif
