@@ -12,6 +12,8 @@
 #include "resources.h"
 #include "versioning/clock.h"
 
+#include <string.h>
+
 #ifdef __clang__
 #define COMPILER "clang " __clang_version__
 #else
@@ -38,7 +40,11 @@ static const char *cpu_model(const placement *places)
 {
     hwloc_obj_t socket = hwloc_get_obj_by_type(places->topology, HWLOC_OBJ_PACKAGE, 0);
     const char *model = socket ? hwloc_obj_get_info_by_name(socket, "CPUModel") : NULL;
-    return model ? model : "unknown CPU";
+    static char trimmed[128]; /* some CPUs pad their name with spaces */
+    snprintf(trimmed, sizeof trimmed, "%s", model ? model : "unknown CPU");
+    for (size_t length = strlen(trimmed); length > 0 && trimmed[length - 1] == ' '; length--)
+        trimmed[length - 1] = '\0';
+    return trimmed;
 }
 
 static json_t *allowed_json(const placement *places)
