@@ -3,6 +3,7 @@
 #include "commands.h"
 #include "common/errors.h"
 #include "common/parse.h"
+#include "common/version.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -25,7 +26,7 @@ enum { COMMANDS = sizeof commands / sizeof *commands };
 
 static void print_usage(FILE *out)
 {
-    fputs("usage: vcas-bench COMMAND [OPTIONS]\n\n", out);
+    fputs("usage: vcas-bench COMMAND [OPTIONS]\n       vcas-bench --version\n\n", out);
     for (size_t i = 0; i < COMMANDS; i++)
         fprintf(out, "  %-10s%s\n", commands[i].name, commands[i].summary);
     fputs("\n`vcas-bench COMMAND --help` lists a command's options.\n", out);
@@ -39,6 +40,11 @@ int main(int argc, char **argv)
     }
     if (same_name(argv[1], "help") || strcmp(argv[1], "-h") == 0) {
         print_usage(stdout);
+        return 0;
+    }
+    if (same_name(argv[1], "version")) {
+        print_version("vcas-bench");
+        flush_output();
         return 0;
     }
     const char *names[COMMANDS + 1] = {NULL};

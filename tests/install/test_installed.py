@@ -54,7 +54,7 @@ def man_page(installed, name):
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_an_example_builds_through_pkg_config(installed, example, tmp_path):
     code = installed.prefix / f"share/doc/vcas/examples/{example}.c"
-    installed.run("cc", "-std=c11", *STRICT, "-pthread", "-fsanitize=leak", code,
+    installed.run("cc", "-std=c11", *STRICT, "-pthread", "-fsanitize=leak", "-no-pie", code,
                   *pkg_config(installed, "--cflags", "--libs"), "-o", tmp_path / example)
     assert installed.run(tmp_path / example).startswith("ok")
     assert "[libvcas.so.0]" in installed.run("readelf", "--dynamic", tmp_path / example)
@@ -121,11 +121,20 @@ def test_a_figure_is_drawn_under_the_current_folder(installed, run, tmp_path):
 def test_the_man_pages_match_the_programs(package, run):
     documented = re.findall(r"\b(vcas_\w+)\(", man_page(package, "vcas.3"))
     assert set(documented) == public_functions(package)
-    commands = {"vcas-bench": [["list"], ["run"], ["check"], ["topology"]], "vcas-figures": [[]]}
+    commands = {"vcas-bench": [[], ["list"], ["run"], ["check"], ["topology"]], "vcas-figures": [[]]}
     for program, forms in commands.items():
         usage = "".join(run(package.prefix / "bin" / program, *form, "--help") for form in forms)
         options = set(re.findall(r"--[a-z-]+", man_page(package, f"{program}.1"))) - {"--help"}
         assert options and options <= set(re.findall(r"--[a-z-]+", usage))
+
+
+def test_both_programs_know_the_commit_without_the_source(installed, source, run):
+    built, scripts = (run(installed.prefix / "bin" / name, "--version").removeprefix(name)
+                      for name in ("vcas-bench", "vcas-figures"))
+    commit = re.fullmatch(r" [0-9.]+ \(commit (\w+)(-dirty)?\)\n", built)[1]
+    assert scripts == built
+    if (source / ".git").exists():
+        assert commit == run("git", "rev-parse", "HEAD", cwd=source)[:12]
 
 
 def test_uninstall_removes_all_that_install_put_and_nothing_else(source, run, tmp_path):
@@ -150,4 +159,5 @@ def test_the_tarball_can_make_itself_again(source, run, tmp_path):
     tree = tmp_path / "first" / first[0].split("/")[0]
     assert not (tree / "build").exists()
     assert "packaging/install.sh install" in run("make", "--dry-run", "install", cwd=tree)
+    assert run(tree / "scripts/version.sh", "vcas") == run(source / "scripts/version.sh", "vcas")
     assert contents(tree, tmp_path / "second") == first
