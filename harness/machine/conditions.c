@@ -1,6 +1,6 @@
 #include "conditions.h"
 
-#include "memory.h"
+#include "allocator.h"
 #include "platform/simd.h"
 #include "resources.h"
 
@@ -23,7 +23,7 @@ void add_memory_policy(json_t *object, const memory_policy *policy)
 void add_machine_conditions(json_t *record, const placement *places, unsigned threads)
 {
     memory_policy policy = policy_in_force();
-    resources found = read_resources("");
+    resources found = read_resources();
     set_member(record, "pin", text_json(pinning_in_force(places, threads)));
     set_member(record, "oversubscribed", json_boolean(is_oversubscribed(places, threads)));
     set_member(record, "allocator", text_json(allocator_name()));

@@ -68,7 +68,7 @@ placement placement_on(hwloc_topology_t topology, hwloc_const_cpuset_t allowed, 
 
 static unsigned within_quota(unsigned cpus)
 {
-    double quota = read_resources("").cpu_quota;
+    double quota = read_resources().cpu_quota;
     return quota == 0 || quota >= cpus ? cpus : quota < 1 ? 1 : (unsigned)quota;
 }
 

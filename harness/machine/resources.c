@@ -183,10 +183,10 @@ resources resources_under(const char *root, const memory_policy *policy)
     return found;
 }
 
-resources read_resources(const char *root)
+resources read_resources(void)
 {
     memory_policy policy = policy_in_force();
-    return resources_under(root, &policy);
+    return resources_under("", &policy);
 }
 
 uint64_t resident_bytes(void)

@@ -18,8 +18,9 @@ typedef struct resources {
     char thp[16]; /* the setting in force for transparent huge pages */
 } resources;
 
-/* `root` is put before /proc and /sys: "" for this machine. */
-resources read_resources(const char *root);
+resources read_resources(void);
+
+/* `root` is put before /proc and /sys. */
 resources resources_under(const char *root, const memory_policy *policy);
 
 /* Takes from what is available the addresses that this many more threads will map. */

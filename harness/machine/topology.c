@@ -1,4 +1,5 @@
 /* vcas-bench topology */
+#include "allocator.h"
 #include "commands.h"
 #include "common/errors.h"
 #include "common/flags.h"
@@ -6,7 +7,6 @@
 #include "common/variant.h"
 #include "common/version.h"
 #include "conditions.h"
-#include "memory.h"
 #include "placement.h"
 #include "platform/simd.h"
 #include "resources.h"
@@ -177,7 +177,7 @@ int topology_command(int argc, char **argv)
 
     placement places =
         placement_described(parse_choice("--pin", flag_or(&flags[PIN], "spread"), pin_names));
-    resources found = read_resources("");
+    resources found = read_resources();
     if (!asked.dedicated && !asked.threads)
         asked.threads = places.usable_cpus;
     leave_room_for_threads(&found, asked.threads);

@@ -4,7 +4,7 @@
 #include "common/parse.h"
 #include "common/watchdog.h"
 #include "instance/progress.h"
-#include "machine/memory.h"
+#include "machine/nodes.h"
 #include "machine/resources.h"
 #include "plan.h"
 #include "record.h"
@@ -50,7 +50,7 @@ static bench prepare_bench(const plan *trials)
     static const char *const policies[] = {"interleave", "default", NULL};
     bench setup = {.places = placement_here(
                        parse_choice("--pin", flag_or(&flags[OPT_PIN], "spread"), pin_names))};
-    resources found = read_resources("");
+    resources found = read_resources();
     leave_room_for_threads(&found, most_threads(trials, &setup.places));
     setup.memory_limit = memory_budget(&found);
     setup.limited_by = found.memory_limited_by ? found.memory_limited_by : "what is available";
@@ -62,8 +62,8 @@ static bench prepare_bench(const plan *trials)
     double needed = memory_needed(trials);
     if (needed > (double)setup.memory_limit)
         usage_error(
-            "this run needs about %.3g GB of memory, and may use %.3g GB under %s; lower --keys or "
-            "--rqsize, or run fewer structures at once",
+            "this run needs about %.3g GB of memory, and may use %.3g GB under %s; lower --keys, "
+            "--rqsize or --threads, or run fewer structures at once",
             needed / 1e9, (double)setup.memory_limit / 1e9, setup.limited_by);
     setup.spare_memory = setup.memory_limit - (uint64_t)needed;
 

@@ -1,4 +1,4 @@
-#include "memory.h"
+#include "allocator.h"
 
 #include <dlfcn.h>
 #include <stddef.h>
@@ -6,11 +6,6 @@
 /* Read by jemalloc. The built-in structures' pools ask for huge pages, so structures that call
  * malloc get them too. */
 __attribute__((visibility("default"))) const char *malloc_conf = "thp:always";
-
-const char *memory_policy_name(void)
-{
-    return policy_in_force().name;
-}
 
 /* Asks the running process, which may have had another allocator linked or preloaded. */
 const char *allocator_version(void)
