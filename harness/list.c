@@ -28,7 +28,8 @@ static json_t *traits_json(const structure *type)
 
 static json_t *ops_json(const structure *type)
 {
-    json_t *names = json_pack("[sss]", "insert", "delete", "find");
+    json_t *names = has_delete(type) ? json_pack("[sss]", "insert", "delete", "find")
+                                     : json_pack("[ss]", "insert", "find");
     if (has_put(type))
         json_array_append_new(names, json_string("put"));
     if (type->snapshot_take)

@@ -103,7 +103,6 @@ static const char *missing_function(const vcas_plugin *plugin)
     return !plugin->create    ? "create"
            : !plugin->destroy ? "destroy"
            : !plugin->insert  ? "insert"
-           : !plugin->remove  ? "remove"
            : !plugin->find    ? "find"
            : !plugin->range   ? "range"
                               : NULL;

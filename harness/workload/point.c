@@ -164,11 +164,18 @@ point parse_point(const flag *flags)
     return at;
 }
 
+static bool has_deletes(const point *at)
+{
+    return at->mix[OP_DELETE] > 0 && (at->update_threads > 0 || !is_dedicated(at));
+}
+
 void require_support(const point *at, const structure *type)
 {
     const char *lacking = NULL;
     if (has_queries(at) && !has_query(type, query_on(type, at->query)))
         lacking = query_names[at->query];
+    else if (!has_delete(type) && has_deletes(at))
+        lacking = "delete";
     else if (at->put && !has_put(type))
         lacking = "put";
     else if (at->hold_snapshots && !type->snapshot_take)

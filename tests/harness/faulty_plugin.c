@@ -105,6 +105,7 @@ const vcas_plugin *vcas_plugin_structure(size_t index)
     plugin.summary = "has a fault";
     plugin.destroy = destroy;
     plugin.insert = faulty_insert;
+    plugin.remove = is("lacks-remove") ? NULL : plugin.remove;
     plugin.find = faulty_find;
     plugin.range = is("lacks-range") ? NULL : faulty_range;
     plugin.thread_start = thread_start;

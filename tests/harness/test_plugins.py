@@ -68,6 +68,16 @@ def test_a_missing_operation_is_named(faulty):
     assert "Faulty has no succ operation" in done.stderr and not done.stdout
 
 
+def test_a_map_without_removal_is_checked_and_measured_without_deletes(faulty):
+    plugin, env = ["--plugin", faulty], {"FAULT": "lacks-remove"}
+    assert "delete" not in objects(bench("list", "--json", *plugin, env=env))[-1]["ops"]
+    bench("check", *plugin, "--structure", "Faulty", "--seconds", 0.2, env=env)
+    run_faulty(faulty, "lacks-remove", "--mix 10-0-80-10", status=0)
+    for line in ("--mix 10-1-89-0", "--update-threads 1"):
+        refused = run_faulty(faulty, "lacks-remove", line, status=2)
+        assert "Faulty has no delete operation" in refused.stderr
+
+
 @pytest.mark.parametrize("fault, cause", [
     ("loses-keys", "has size"),
     ("moves-keys", "was never inserted"),

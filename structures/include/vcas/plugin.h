@@ -25,7 +25,8 @@ typedef struct vcas_plugin {
     void (*destroy)(void *map);
     /* VCAS_OK, or VCAS_EXISTS with the map unchanged. */
     vcas_status (*insert)(void *map, uint64_t key, uint64_t value);
-    /* VCAS_OK with the key's value, or VCAS_NOT_FOUND. */
+    /* VCAS_OK with the key's value, or VCAS_NOT_FOUND. A map that cannot remove beside other
+     * operations leaves `remove` zero, and is then given no workload with deletes. */
     vcas_status (*remove)(void *map, uint64_t key, uint64_t *value);
     vcas_status (*find)(void *map, uint64_t key, uint64_t *value);
     /* Copies the first `capacity` pairs of [lo, hi] in ascending order, and returns VCAS_OK. */
