@@ -136,7 +136,7 @@ class Session:
         """Call with the whole run locked."""
         slurm.check_not_queued(self.run)
         self.run.mend_torn_lines()
-        self.run.update_header(request=self.request_id, slurm_jobs=[],
+        self.run.update_header(request=self.request_id, scale=self.options.scale, slurm_jobs=[],
                                owes_report=not self.options.slurm)
 
     def submit(self, arguments: list[str]) -> int:

@@ -162,7 +162,7 @@ def test_a_pause_does_not_use_up_a_time_limit(monkeypatch):
     (lambda lab: lab.plugin("Mine\nchanged"), "", "another build of the plugin Mine"),
     (lambda lab: lab.mock(cpus=4), "", "usable_cpus was 2, now 4"),
     (lambda lab: lab.mock(cpu_model="Other"), "", "another machine"),
-    (lambda lab: None, " --seconds 3", "seconds 0.024, not 3"),
+    (lambda lab: None, " --seconds 3", "seconds 0.04, not 3"),
 ])
 def test_one_figure_never_mixes(lab, change, more, message):
     words = f"--plugin {lab.plugin('Mine')} --structure Mine --threads 1 --trials 2 --name r --figure "

@@ -33,9 +33,10 @@ class Method:
         return replace(point, sliced=True, seconds=seconds)
 
     def count(self, point: Point, effort: int = 0) -> int:
-        """Longer trials than the scale's are fewer, down to as many as whole ones."""
-        if self.trials or not point.sliced:
-            return self.trials or self.scale.trials
+        """Trials that are longer than the scale's slices are fewer, down to its whole ones."""
         slicing = self.scale.slicing(point)
         usual = slicing.trials[effort]
-        return min(usual, max(self.scale.trials, round(usual * slicing.seconds / point.seconds)))
+        if self.trials or not (point.sliced or self.bench.slices and self.scale.draws_slices):
+            return self.trials or self.scale.trials
+        in_proportion = round(usual * slicing.seconds / point.seconds) if point.sliced else 0
+        return min(usual, max(self.scale.trials, in_proportion))

@@ -174,9 +174,9 @@ def _figure(workload: Workload, request: Request, bench: Bench, origin: str) -> 
     spelt["twin"] = "twin"
     claims = [replace(claim, of=[spelt[fold(name)] for name in claim.of],
                       to=[spelt[fold(name)] for name in claim.to]) for claim in workload.claims]
-    # A figure of ratios is there to show a few percent.
-    counts = {point.id: method.count(point, MAX_EFFORT * workload.plot.relative)
-              for point in points}
+    # A figure of ratios is there to show a few percent, where prefills are cheap enough.
+    counts = {point.id: method.count(point, MAX_EFFORT * (
+        workload.plot.relative and not request.scale.is_large(point))) for point in points}
     figure = Figure(workload.id, workload.title, origin, method.trials or request.scale.trials,
                     workload.plot, series, points, list(dict.fromkeys(omissions)),
                     _notes(workload, request) + _caveats(points, bench), claims, counts=counts,

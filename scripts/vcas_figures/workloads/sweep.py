@@ -32,9 +32,11 @@ class Scale:
     large_slicing: Slicing
     draws_slices: bool = True  # or else only claims get them
 
-    def slicing(self, setting: Point) -> Slicing:
-        is_large = (setting.keys or 0) >= min(self.large, 1_000_000)
-        return self.large_slicing if is_large else self.small_slicing
+    def is_large(self, point: Point) -> bool:
+        return (point.keys or 0) >= min(self.large, 1_000_000)
+
+    def slicing(self, point: Point) -> Slicing:
+        return self.large_slicing if self.is_large(point) else self.small_slicing
 
 
 SCALES = {
@@ -42,8 +44,8 @@ SCALES = {
                    small_slicing=Slicing(0.008, (3, 3, 3, 3)),
                    large_slicing=Slicing(0.008, (3, 3, 3, 3))),
     "quick": Scale(2_000_000, trials=5, seconds=0.1, timeout=20,
-                   small_slicing=Slicing(0.024, (6, 16, 32, 80)),
-                   large_slicing=Slicing(0.048, (3, 6, 8, 10))),
+                   small_slicing=Slicing(0.04, (4, 10, 14, 40)),
+                   large_slicing=Slicing(0.08, (3, 10, 10, 20))),
     "paper": Scale(PAPER_LARGE, trials=5, seconds=5, timeout=300,
                    small_slicing=Slicing(0.1, (10, 20, 40, 100)),
                    large_slicing=Slicing(0.5, (5, 5, 10, 10)), draws_slices=False),
