@@ -15,6 +15,8 @@ asker asker_for(const instance *under_test, const point *at)
         .query = query_on(type, at->query),
         .rqsize = at->rqsize,
         .key_range = at->key_range,
+        .key_set = *at->key_set,
+        .last_key = key_at(at->key_set, at->key_range),
         .capacity = capacity,
         .pairs = allocate_apart(capacity, sizeof(vcas_pair)),
         .keys = allocate_apart(capacity, sizeof(uint64_t)),

@@ -14,6 +14,8 @@ typedef struct asker {
     void *self;
     query_kind query;
     uint64_t rqsize, key_range;
+    key_set key_set;
+    uint64_t last_key;
     size_t capacity;
     vcas_pair *pairs;
     uint64_t *keys, *values; /* with `found`, for multisearch; a scan fills `values` */
@@ -67,16 +69,37 @@ ALWAYS_INLINE void check_pair(asker *me, vcas_pair pair, uint64_t lo, uint64_t h
     me->wrong_answers += (pair.key < lo) | (pair.key > hi) | !value_belongs(pair.key, pair.value);
 }
 
-/* For a query that answers with pairs. */
-ALWAYS_INLINE answer ask_from(asker *me, uint64_t key)
+/* `sparse` says that the key set is not the dense one. The timed loop passes a constant. */
+ALWAYS_INLINE uint64_t key_for(const asker *me, uint64_t rank, bool sparse)
 {
-    answer given = {key, me->key_range, 0};
+    return sparse ? sparse_key(&me->key_set, rank) : rank;
+}
+
+static inline bool is_sparse(const asker *me)
+{
+    return me->key_set.kind != KEYS_DENSE;
+}
+
+/* The last key of the interval that spans rqsize ranks from this one. */
+ALWAYS_INLINE uint64_t interval_end(const asker *me, uint64_t rank, bool sparse)
+{
+    uint64_t end = rank + me->rqsize - 1;
+    return sparse && end > me->key_range ? me->last_key : key_for(me, end, sparse);
+}
+
+/* For a query that answers with pairs. */
+ALWAYS_INLINE answer ask_from(asker *me, uint64_t rank, bool sparse)
+{
+    uint64_t key = key_for(me, rank, sparse);
+    answer given = {key, me->last_key, 0};
     size_t count = 0;
     if (me->query == QUERY_RANGE) {
-        given.hi = key + me->rqsize - 1;
+        given.hi = interval_end(me, rank, sparse);
         checked(me, me->type.range(me->self, key, given.hi, me->pairs, me->capacity, &count));
     } else if (me->query == QUERY_SUCC) {
         given.lo = key + 1;
+        if (sparse && key == UINT64_MAX)
+            given = (answer){.lo = 1, .hi = 0};
         checked(me, me->type.succ(me->self, key, me->pairs, me->capacity, &count));
     } else {
         vcas_predicate *wanted =

@@ -25,7 +25,7 @@ typedef struct map_scan {
     const instance *under_test;
     const vcas_snapshot *snapshot; /* NULL for the present contents */
     const reads_made *reads;       /* or NULL */
-    uint64_t width, stretches;
+    uint64_t width, stretches;     /* the first in ranks */
     atomic_uint_fast64_t taken;
     finding *findings; /* of each thread */
 } map_scan;
@@ -58,9 +58,12 @@ static const char *scan_stretch(const map_scan *scan, uint64_t lo, uint64_t hi, 
 {
     const structure *type = scan->under_test->variant.type;
     void *self = scan->under_test->self;
-    uint64_t highest_key = scan->under_test->highest_key;
-    for (size_t count = BUFFER_PAIRS; count == BUFFER_PAIRS && lo <= hi;) {
-        uint64_t first = found->key = lo;
+    const key_set *keys = scan->under_test->filled_for->key_set;
+    uint64_t ranks = scan->under_test->highest_key;
+    uint64_t least_key = key_at(keys, 1), highest_key = ranks ? key_at(keys, ranks) : 0;
+    for (bool more = true; more;) {
+        size_t count = BUFFER_PAIRS;
+        found->key = lo;
         vcas_status status =
             scan->snapshot ? type->range_at(self, scan->snapshot, lo, hi, pairs, count, &count)
                            : type->range(self, lo, hi, pairs, count, &count);
@@ -68,16 +71,17 @@ static const char *scan_stretch(const map_scan *scan, uint64_t lo, uint64_t hi, 
             return "starts a range query that failed";
         for (size_t i = 0; i < count; i++) {
             uint64_t key = found->key = pairs[i].key;
-            if (key == 0 || key > highest_key)
+            if (ranks == 0 || key < least_key || key > highest_key)
                 return "was never inserted";
-            if (key < lo || key > hi)
+            if (key < lo || key > hi || (i > 0 && key <= pairs[i - 1].key))
                 return "is repeated, out of order or outside the range asked for";
             if (!value_belongs(key, pairs[i].value))
                 return "has a wrong value";
             ledger_count(&found->sums, 1, key, pairs[i].value);
-            lo = key + 1;
         }
-        stretch known = {first, count == BUFFER_PAIRS ? lo - 1 : hi, pairs, count};
+        stretch known = {lo, count == BUFFER_PAIRS ? pairs[count - 1].key : hi, pairs, count};
+        more = known.hi < hi;
+        lo = known.hi + 1;
         const char *error = scan->reads && count ? drill(scan, known, &found->key) : NULL;
         if (error)
             return error;
@@ -89,12 +93,14 @@ static void scan_share(void *context, unsigned thread)
 {
     map_scan *scan = context;
     vcas_pair *pairs = allocate(BUFFER_PAIRS, sizeof *pairs);
+    const key_set *keys = scan->under_test->filled_for->key_set;
     finding found = {0};
     instance_enter(scan->under_test);
     for (uint64_t index;
          !found.error && (index = atomic_fetch_add(&scan->taken, 1)) < scan->stretches;) {
-        uint64_t lo = index * scan->width;
-        uint64_t hi = index + 1 == scan->stretches ? UINT64_MAX : lo + scan->width - 1;
+        uint64_t lo = index == 0 ? 0 : key_at(keys, index * scan->width);
+        uint64_t hi =
+            index + 1 == scan->stretches ? UINT64_MAX : key_at(keys, (index + 1) * scan->width) - 1;
         found.error = scan_stretch(scan, lo, hi, pairs, &found);
     }
     instance_leave(scan->under_test);

@@ -6,7 +6,7 @@ static bool is_right(stretch known, uint64_t key, bool found, uint64_t value)
     size_t at = first_from(known.pairs, known.count, key);
     if (at < known.count && known.pairs[at].key == key)
         return found && value == known.pairs[at].value;
-    return !found || key > known.hi;
+    return !found || key < known.lo || key > known.hi;
 }
 
 const char *drill_finds(asker *me, stretch known, uint64_t times, rng *random, uint64_t *key)
@@ -40,8 +40,9 @@ static const char *drill_multisearch(asker *me, stretch known, rng *random, uint
 /* An answer may be far wider than the stretch, so any part of it may be the one that is known. */
 static const char *drill_pairs(asker *me, stretch known, rng *random, uint64_t *key)
 {
-    uint64_t inside = known.pairs[rng_below(random, known.count)].key;
-    answer given = ask_from(me, inside - rng_below(random, min_size(me->rqsize, inside)));
+    uint64_t inside = rank_of(&me->key_set, known.pairs[rng_below(random, known.count)].key);
+    uint64_t from = inside - rng_below(random, min_size(me->rqsize, inside));
+    answer given = ask_from(me, from, is_sparse(me));
     const vcas_pair *said = me->pairs + first_from(me->pairs, given.count, known.lo);
     const vcas_pair *said_end = me->pairs + given.count;
     for (size_t i = first_from(known.pairs, known.count, given.lo);

@@ -86,13 +86,14 @@ static void prefill_share(void *context, unsigned thread)
     const structure *type = job->under_test->variant.type;
     void *self = job->under_test->self;
     const permutation order = job->order;
+    const key_set *keys = job->under_test->filled_for->key_set;
     ledger added = {0};
     uint64_t first;
     instance_enter(job->under_test);
     while (!job->error && (first = atomic_fetch_add(&job->taken, PREFILL_CHUNK)) < job->size) {
         uint64_t end = first + PREFILL_CHUNK < job->size ? first + PREFILL_CHUNK : job->size;
         for (uint64_t i = first; i < end; i++) {
-            uint64_t key = is_queue(type) ? 0 : 1 + permute(&order, i);
+            uint64_t key = is_queue(type) ? 0 : key_at(keys, 1 + permute(&order, i));
             uint64_t value = is_queue(type) ? queue_value(i + 1, thread) : value_for(key, 0);
             vcas_status status =
                 is_queue(type) ? type->enqueue(self, value) : type->insert(self, key, value);

@@ -20,7 +20,7 @@ typedef struct instance {
     ledger expected;
     uint64_t blind_updates; /* since the last validation; their effect on `expected` is unknown */
     const char *contradiction; /* of a witness; validation may find a more telling fault */
-    uint64_t highest_key;      /* that it may hold; for a queue, the highest sequence number */
+    uint64_t highest_key;      /* that it may hold, as a rank; for a queue, a sequence number */
     uint64_t streams_used;     /* no stream is replayed, since its updates would all fail */
     char error[256];           /* the first thing that went wrong in this trial, or "" */
 } instance;

@@ -38,9 +38,10 @@ witnesses witnesses_call(const instance *under_test, const point *at, const perm
     all.blocks = blocks < MOST_BLOCKS ? blocks : MOST_BLOCKS;
     all.words = allocate(all.blocks, sizeof *all.words);
     for (uint64_t block = 0, value; block < all.blocks; block++) {
-        uint64_t key = witness_in_block(&all, block);
-        bool present = key <= under_test->highest_key &&
-                       under_test->variant.type->find(under_test->self, key, &value) == VCAS_OK;
+        uint64_t rank = witness_in_block(&all, block);
+        bool present = rank > 0 && rank <= under_test->highest_key &&
+                       under_test->variant.type->find(under_test->self, key_at(at->key_set, rank),
+                                                      &value) == VCAS_OK;
         all.words[block] = present ? PRESENT : ABSENT;
     }
     return all;
@@ -51,14 +52,14 @@ void witnesses_dismiss(witnesses *all)
     free(all->words);
 }
 
-static _Atomic uint64_t *word_of(const witnesses *all, uint64_t key)
+static _Atomic uint64_t *word_of(const witnesses *all, uint64_t rank)
 {
-    return key >> all->shift < all->blocks ? &all->words[key >> all->shift] : NULL;
+    return rank >> all->shift < all->blocks ? &all->words[rank >> all->shift] : NULL;
 }
 
-sighting witness_watch(const witnesses *all, uint64_t key)
+sighting witness_watch(const witnesses *all, uint64_t rank)
 {
-    _Atomic uint64_t *word = word_of(all, key);
+    _Atomic uint64_t *word = word_of(all, rank);
     return (sighting){word, word ? *word : UNKNOWN};
 }
 
@@ -72,9 +73,9 @@ presence witness_throughout(sighting before)
     return still ? before.seen & PRESENCE_BITS : UNKNOWN;
 }
 
-sighting witness_begin_update(const witnesses *all, uint64_t key)
+sighting witness_begin_update(const witnesses *all, uint64_t rank)
 {
-    _Atomic uint64_t *word = word_of(all, key);
+    _Atomic uint64_t *word = word_of(all, rank);
     return (sighting){word, word ? atomic_fetch_add(word, BEGUN + UNDER_WAY) : UNKNOWN};
 }
 

@@ -15,20 +15,20 @@
 
 typedef enum presence { UNKNOWN, PRESENT, ABSENT } presence;
 
-/* Each block of 2^shift keys has one witness, at an offset that varies with the block. */
+/* Each block of 2^shift ranks has one witness, at an offset that varies with the block. */
 typedef struct witnesses {
     unsigned shift;
     uint64_t mask, salt, blocks;
     _Atomic uint64_t *words;
 } witnesses;
 
-/* While no update runs. `hot_keys` leads from Zipf's ranks to keys, or is NULL. */
+/* While no update runs. `hot_keys` leads from Zipf's ranks to the key set's, or is NULL. */
 witnesses witnesses_call(const instance *under_test, const point *at, const permutation *hot_keys);
 void witnesses_dismiss(witnesses *all);
 
-static inline bool is_witness(const witnesses *all, uint64_t key)
+static inline bool is_witness(const witnesses *all, uint64_t rank)
 {
-    return ((key ^ key >> all->shift) & all->mask) == all->salt;
+    return ((rank ^ rank >> all->shift) & all->mask) == all->salt;
 }
 
 static inline uint64_t witness_in_block(const witnesses *all, uint64_t block)
@@ -36,11 +36,11 @@ static inline uint64_t witness_in_block(const witnesses *all, uint64_t block)
     return block << all->shift | ((block ^ all->salt) & all->mask);
 }
 
-/* The least witness from `key` on. */
-static inline uint64_t witness_from(const witnesses *all, uint64_t key)
+/* The least witness from `rank` on. */
+static inline uint64_t witness_from(const witnesses *all, uint64_t rank)
 {
-    uint64_t own = witness_in_block(all, key >> all->shift);
-    return own >= key ? own : witness_in_block(all, (key >> all->shift) + 1);
+    uint64_t own = witness_in_block(all, rank >> all->shift);
+    return own >= rank ? own : witness_in_block(all, (rank >> all->shift) + 1);
 }
 
 /* A witness as it was before an operation. */
@@ -50,12 +50,12 @@ typedef struct sighting {
 } sighting;
 
 /* Before and after a read. The second gives the key's state throughout the read, or UNKNOWN. */
-sighting witness_watch(const witnesses *all, uint64_t key);
+sighting witness_watch(const witnesses *all, uint64_t rank);
 presence witness_throughout(sighting before);
 
 /* Before and after an update. If no other overlapped it, the second records `left`, and gives true
  * and the state that the update found. */
-sighting witness_begin_update(const witnesses *all, uint64_t key);
+sighting witness_begin_update(const witnesses *all, uint64_t rank);
 bool witness_end_update(sighting before, presence left, presence *found);
 
 static inline bool contradicts(presence known, bool said_present)

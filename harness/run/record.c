@@ -15,6 +15,7 @@ json_t *point_json(const point *at, const variant *chosen)
     set_member(record, "structure", text_json(chosen->label));
     set_member(record, "keys", count_json(at->keys));
     set_member(record, "key_range", count_json(at->key_range));
+    set_member(record, "key_set", text_json(at->key_set->name));
     set_member(record, "mix", text_json(at->mix_name));
     set_member(record, "dist", text_json(at->dist_name));
     set_member(record, "update", text_json(at->put ? "put" : "insert"));

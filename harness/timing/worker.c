@@ -13,12 +13,11 @@
 
 enum { SORTED_CHUNK = 1024, LATENCY_PERIOD = 32, WITNESSED_QUERY_PERIOD = 32 };
 
-/* A queue is a fourth way of drawing keys: it has none. */
-typedef enum key_source {
-    KEYS_UNIFORM = DIST_UNIFORM,
-    KEYS_ZIPF = DIST_ZIPF,
-    KEYS_SORTED = DIST_SORTED,
-    KEYS_NONE
+/* What a copy of the loop is compiled for. */
+typedef struct key_source {
+    distribution dist;
+    bool sparse;
+    bool none; /* a queue has no keys */
 } key_source;
 
 typedef struct worker {
@@ -34,11 +33,12 @@ typedef struct worker {
     thread_report report;
 } worker;
 
-ALWAYS_INLINE uint64_t draw_key(worker *me, key_source source)
+ALWAYS_INLINE uint64_t draw_rank(worker *me, key_source source)
 {
-    if (source == KEYS_ZIPF)
+    if (source.dist == DIST_ZIPF)
         return 1 + permute(&me->shared->hot_keys, zipf_draw(&me->shared->ranks, &me->random) - 1);
-    return 1 + rng_below(&me->random, source == KEYS_SORTED ? me->last_sorted : me->ask.key_range);
+    return 1 +
+           rng_below(&me->random, source.dist == DIST_SORTED ? me->last_sorted : me->ask.key_range);
 }
 
 static bool take_sorted_chunk(worker *me)
@@ -88,17 +88,18 @@ static void hold_to(worker *me, presence known, bool said_present, const char *e
         me->report.contradiction = error;
 }
 
-static OUT_OF_LINE void apply_to_witness(worker *me, op_kind kind, uint64_t key)
+static OUT_OF_LINE void apply_to_witness(worker *me, op_kind kind, uint64_t rank)
 {
+    uint64_t key = key_at(&me->ask.key_set, rank);
     if (kind == OP_FIND) {
-        sighting before = witness_watch(&me->witnesses, key);
+        sighting before = witness_watch(&me->witnesses, rank);
         bool present = apply(me, OP_FIND, key);
         hold_to(me, witness_throughout(before), present,
                 present ? "a find returned a wrong key or value"
                         : "a find missed a key that was present");
         return;
     }
-    sighting before = witness_begin_update(&me->witnesses, key);
+    sighting before = witness_begin_update(&me->witnesses, rank);
     bool present = apply(me, kind, key), blind = me->ask.type.traits & BLIND_UPDATES;
     /* A blind update does not say what it found, so look at what it left. */
     if (blind)
@@ -132,16 +133,16 @@ ALWAYS_INLINE void apply_to_queue(worker *me, op_kind kind)
 
 ALWAYS_INLINE op_kind single_key(worker *me, op_kind kind, key_source source)
 {
-    if (source == KEYS_NONE) {
+    if (source.none) {
         apply_to_queue(me, kind);
         return kind;
     }
-    uint64_t key =
-        source == KEYS_SORTED && kind == OP_INSERT ? ++me->last_sorted : draw_key(me, source);
-    if (unlikely(is_witness(&me->witnesses, key)))
-        apply_to_witness(me, kind, key);
+    uint64_t rank =
+        source.dist == DIST_SORTED && kind == OP_INSERT ? ++me->last_sorted : draw_rank(me, source);
+    if (unlikely(is_witness(&me->witnesses, rank)))
+        apply_to_witness(me, kind, rank);
     else
-        apply(me, kind, key);
+        apply(me, kind, key_for(&me->ask, rank, source.sparse));
     return kind;
 }
 
@@ -151,28 +152,35 @@ static const char query_error[] =
     "a query left out a key that was present, or had one that was not";
 
 /* A range that is cut short loses its end, so the witness is the last one in it. */
-static OUT_OF_LINE size_t witnessed_pairs(worker *me, uint64_t key)
+static OUT_OF_LINE size_t witnessed_pairs(worker *me, uint64_t rank)
 {
     uint64_t block = me->witnesses.mask + 1;
     bool is_wide = me->ask.query == QUERY_RANGE && me->ask.rqsize > block;
-    uint64_t witness = witness_from(&me->witnesses, is_wide ? key + me->ask.rqsize - block : key);
+    uint64_t witness = witness_from(&me->witnesses, is_wide ? rank + me->ask.rqsize - block : rank);
     sighting before = witness_watch(&me->witnesses, witness);
-    answer given = ask_from(&me->ask, key);
-    if (answer_covers(&me->ask, given, witness)) {
+    answer given = ask_from(&me->ask, rank, is_sparse(&me->ask));
+    if (witness > me->ask.key_range)
+        return given.count;
+    uint64_t key = key_at(&me->ask.key_set, witness);
+    if (answer_covers(&me->ask, given, key)) {
         presence known = witness_throughout(before);
-        hold_to(me, known, answer_has(&me->ask, given, witness, known == PRESENT), query_error);
+        hold_to(me, known, answer_has(&me->ask, given, key, known == PRESENT), query_error);
     }
     return given.count;
 }
 
-static OUT_OF_LINE size_t witnessed_multisearch(worker *me)
+static OUT_OF_LINE size_t witnessed_multisearch(worker *me, key_source source)
 {
     size_t at = 0;
-    while (at < me->ask.capacity && !is_witness(&me->witnesses, me->ask.keys[at]))
-        at++;
-    if (at == me->ask.capacity)
-        return ask_multisearch(&me->ask);
-    sighting before = witness_watch(&me->witnesses, me->ask.keys[at]);
+    sighting before = {NULL, UNKNOWN};
+    for (size_t i = 0; i < me->ask.capacity; i++) {
+        uint64_t rank = draw_rank(me, source);
+        me->ask.keys[i] = key_for(&me->ask, rank, source.sparse);
+        if (!before.word && is_witness(&me->witnesses, rank)) {
+            before = witness_watch(&me->witnesses, rank);
+            at = i;
+        }
+    }
     size_t count = ask_multisearch(&me->ask);
     hold_to(me, witness_throughout(before), me->ask.found[at], query_error);
     return count;
@@ -183,7 +191,8 @@ ALWAYS_INLINE uint64_t draw_interval_start(worker *me, key_source source)
 {
     uint64_t rqsize = me->ask.rqsize, key_range = me->ask.key_range;
     uint64_t last = rqsize < key_range ? key_range - rqsize + 1 : 1;
-    uint64_t lo = source == KEYS_UNIFORM ? 1 + rng_below(&me->random, last) : draw_key(me, source);
+    uint64_t lo =
+        source.dist == DIST_UNIFORM ? 1 + rng_below(&me->random, last) : draw_rank(me, source);
     return lo < last ? lo : last;
 }
 
@@ -195,7 +204,7 @@ static size_t query_ith(worker *me)
     if (checked(ask, ask->type.ith(ask->self, index, &pair)) != VCAS_OK)
         return 0;
     if (!is_queue(&ask->type))
-        check_pair(ask, pair, 1, ask->key_range);
+        check_pair(ask, pair, key_at(&ask->key_set, 1), ask->last_key);
     return 1;
 }
 
@@ -203,21 +212,25 @@ ALWAYS_INLINE size_t query(worker *me, key_source source)
 {
     asker *ask = &me->ask;
     bool witnessed = me->report.queries++ % WITNESSED_QUERY_PERIOD == 0;
-    uint64_t key, sum;
+    uint64_t rank, sum;
     size_t count = 0;
     switch (ask->query) {
     case QUERY_RANGE:
     case QUERY_SUCC:
     case QUERY_FINDIF:
-        key = ask->query == QUERY_RANGE ? draw_interval_start(me, source) : draw_key(me, source);
-        return unlikely(witnessed) ? witnessed_pairs(me, key) : ask_from(ask, key).count;
+        rank = ask->query == QUERY_RANGE ? draw_interval_start(me, source) : draw_rank(me, source);
+        return unlikely(witnessed) ? witnessed_pairs(me, rank)
+                                   : ask_from(ask, rank, source.sparse).count;
     case QUERY_MULTISEARCH:
+        if (unlikely(witnessed))
+            return witnessed_multisearch(me, source);
         for (size_t i = 0; i < ask->capacity; i++)
-            ask->keys[i] = draw_key(me, source);
-        return unlikely(witnessed) ? witnessed_multisearch(me) : ask_multisearch(ask);
+            ask->keys[i] = key_for(ask, draw_rank(me, source), source.sparse);
+        return ask_multisearch(ask);
     case QUERY_RANGESUM:
-        key = draw_interval_start(me, source);
-        checked(ask, ask->type.range_sum(ask->self, key, key + ask->rqsize - 1, &sum));
+        rank = draw_interval_start(me, source);
+        checked(ask, ask->type.range_sum(ask->self, key_for(ask, rank, source.sparse),
+                                         interval_end(ask, rank, source.sparse), &sum));
         return 0;
     case QUERY_ITH:
         return query_ith(me);
@@ -276,7 +289,8 @@ ALWAYS_INLINE phase loop(worker *me, key_source source, histogram *latencies)
     for (uint64_t turn = 1;; turn++) {
         unsigned roll = next_roll;
         next_roll = rng_below(&dice, 100);
-        if (source == KEYS_SORTED && me->last_sorted == me->chunk_end && !take_sorted_chunk(me))
+        if (source.dist == DIST_SORTED && me->last_sorted == me->chunk_end &&
+            !take_sorted_chunk(me))
             return current;
         bool sampled = latencies && turn % LATENCY_PERIOD == 0;
         uint64_t start = sampled ? now_nanoseconds() : 0;
@@ -294,21 +308,26 @@ ALWAYS_INLINE phase loop(worker *me, key_source source, histogram *latencies)
     }
 }
 
+ALWAYS_INLINE phase loop_by_distribution(worker *me, bool sparse)
+{
+    switch (me->shared->point->dist) {
+    case DIST_UNIFORM:
+        return loop(me, (key_source){.dist = DIST_UNIFORM, .sparse = sparse}, NULL);
+    case DIST_ZIPF:
+        return loop(me, (key_source){.dist = DIST_ZIPF, .sparse = sparse}, NULL);
+    default:
+        return loop(me, (key_source){.dist = DIST_SORTED, .sparse = sparse}, NULL);
+    }
+}
+
 static phase choose_loop(worker *me)
 {
-    key_source source = is_queue(&me->ask.type) ? KEYS_NONE : (key_source)me->shared->point->dist;
+    key_source source = {me->shared->point->dist, is_sparse(&me->ask), is_queue(&me->ask.type)};
     if (me->shared->latencies)
         return loop(me, source, me->shared->latencies[me->thread]);
-    switch (source) {
-    case KEYS_UNIFORM:
-        return loop(me, KEYS_UNIFORM, NULL);
-    case KEYS_ZIPF:
-        return loop(me, KEYS_ZIPF, NULL);
-    case KEYS_SORTED:
-        return loop(me, KEYS_SORTED, NULL);
-    default:
-        return loop(me, KEYS_NONE, NULL);
-    }
+    if (source.none)
+        return loop(me, (key_source){.none = true}, NULL);
+    return source.sparse ? loop_by_distribution(me, true) : loop_by_distribution(me, false);
 }
 
 void worker_create(void *context, unsigned thread)

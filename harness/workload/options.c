@@ -3,6 +3,7 @@
 #include "common/catalog.h"
 
 const flag run_flags[RUN_OPTIONS] = {
+    [OPT_KEY_SET] = {"--key-set", "LIST", .help = "dense, hashed or clustered (dense)"},
     [OPT_MIX] = {"--mix", "LIST", .help = "insert-delete-find-range in percent (30-20-50-0)"},
     [OPT_DIST] = {"--dist", "LIST", .help = "uniform, zipf:S or sorted (uniform)"},
     [OPT_QUERY] = {"--query", "LIST",

@@ -6,6 +6,7 @@
 
 typedef enum run_option {
     /* These take lists. The later ones vary faster. */
+    OPT_KEY_SET,
     OPT_MIX,
     OPT_DIST,
     OPT_QUERY,

@@ -113,6 +113,7 @@ static void parse_sizes(point *at, const flag *flags)
     if (at->key_range < prefill_size(at))
         usage_error("--key-range %" PRIu64 " cannot hold %" PRIu64 " keys", at->key_range,
                     at->keys);
+    at->key_set = key_set_called(flag_or(&flags[OPT_KEY_SET], "dense"), at->key_range);
 }
 
 __attribute__((format(printf, 2, 3))) static void mention(point *at, const char *format, ...)
@@ -129,6 +130,8 @@ static void describe(point *at)
     mention(at, "%s", at->dist_name);
     if (at->dist != DIST_SORTED)
         mention(at, ", %" PRIu64 " keys in [1, %" PRIu64 "]", at->keys, at->key_range);
+    if (at->key_set->kind != KEYS_DENSE)
+        mention(at, ", key set %s", at->key_set->name);
     if (is_dedicated(at))
         mention(at, ", %u update + %u query threads", at->update_threads, at->query_threads);
     else
@@ -187,6 +190,9 @@ void require_support(const point *at, const structure *type)
     if (is_queue(type) && at->dist != DIST_UNIFORM)
         usage_error("%s is a queue and has no keys, so --dist %s does not apply", type->name,
                     at->dist_name);
+    if (is_queue(type) && at->key_set->kind != KEYS_DENSE)
+        usage_error("%s is a queue and has no keys, so --key-set %s does not apply", type->name,
+                    at->key_set->name);
 }
 
 size_t query_capacity(const point *at, const structure *type)

@@ -2,6 +2,7 @@
 #ifndef HARNESS_POINT_H
 #define HARNESS_POINT_H
 
+#include "key_set.h"
 #include "options.h"
 #include "query.h"
 
@@ -17,6 +18,7 @@ typedef enum distribution { DIST_UNIFORM, DIST_ZIPF, DIST_SORTED } distribution;
 
 typedef struct point {
     uint64_t keys, key_range, rqsize, seed;
+    const key_set *key_set; /* of key_range ranks */
     unsigned mix[OP_KINDS]; /* in percent */
     unsigned threads;
     unsigned update_threads, query_threads; /* both 0 when the threads run the mix */
@@ -59,7 +61,7 @@ static inline uint64_t prefill_size(const point *at)
 static inline bool shares_prefill(const point *filled, const point *at)
 {
     return filled->dist != DIST_SORTED && at->dist != DIST_SORTED && filled->keys == at->keys &&
-           filled->key_range == at->key_range && (!at->sliced || filled->seed == at->seed);
+           filled->key_set == at->key_set && (!at->sliced || filled->seed == at->seed);
 }
 
 static inline bool is_cheap_to_fill(const point *at)

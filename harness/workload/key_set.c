@@ -1,0 +1,85 @@
+#include "key_set.h"
+
+#include "common/errors.h"
+#include "common/parse.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static const char *const generated_names[] = {"dense", "hashed", "clustered", NULL};
+
+/* With 16 blocks or more, a last one that is not full leaves little of the 64 bits unused. */
+enum { LEAST_BLOCKS_BITS = 4, LONGEST_RUN_BITS = 4 };
+
+static unsigned floor_log2(uint64_t number)
+{
+    return 63 - __builtin_clzll(number | 1);
+}
+
+static int ascending(const void *one, const void *other)
+{
+    uint64_t a = *(const uint64_t *)one, b = *(const uint64_t *)other;
+    return (a > b) - (a < b);
+}
+
+/* Uniform points on the circle, so that the gaps are those between hashes. */
+static void scatter(key_set *set, uint64_t places, rng *random)
+{
+    set->circle = set->slot - places;
+    for (uint64_t place = 0; place < places; place++)
+        set->before[place] = rng_below(random, set->circle);
+    qsort(set->before, places, sizeof *set->before, ascending);
+}
+
+/* Every order of magnitude is as likely as the next, for a run's length as for a gap's. */
+static void cluster(key_set *set, uint64_t places, rng *random)
+{
+    set->shrinks = floor_log2(set->slot / places - 1);
+    for (uint64_t place = 0, run_end = 0; place < places; place++) {
+        set->before[place] = set->circle;
+        if (place < run_end)
+            continue;
+        uint64_t least = UINT64_C(1) << rng_below(random, set->shrinks);
+        set->circle += least + rng_below(random, least);
+        run_end = place + (uint64_t)exp2(rng_fraction(random) * LONGEST_RUN_BITS);
+    }
+}
+
+static void generate(key_set *set)
+{
+    unsigned bits = floor_log2(set->size >> LEAST_BLOCKS_BITS);
+    set->block_bits = bits < MOST_BLOCK_BITS ? bits : MOST_BLOCK_BITS;
+    uint64_t places = UINT64_C(1) << set->block_bits;
+    set->block_mask = places - 1;
+    set->slot = (UINT64_MAX - 1) / ((set->size + places - 1) / places);
+    set->before = allocate_apart(places, sizeof *set->before);
+    rng random = rng_seeded(0, set->kind);
+    (set->kind == KEYS_HASHED ? scatter : cluster)(set, places, &random);
+}
+
+const key_set *key_set_called(const char *name, uint64_t size)
+{
+    static key_set *known;
+    key_kind kind = parse_choice("--key-set", name, generated_names);
+    for (key_set *set = known; set; set = set->next)
+        if (set->kind == kind && set->size == size)
+            return set;
+    key_set *set = allocate_apart(1, sizeof *set);
+    *set = (key_set){.kind = kind, .name = generated_names[kind], .size = size, .next = known};
+    if (kind != KEYS_DENSE)
+        generate(set);
+    return known = set;
+}
+
+uint64_t rank_of(const key_set *set, uint64_t key)
+{
+    uint64_t low = 0, high = set->size;
+    while (low < high) {
+        uint64_t middle = high - (high - low) / 2;
+        if (key_at(set, middle) <= key)
+            low = middle;
+        else
+            high = middle - 1;
+    }
+    return low;
+}
