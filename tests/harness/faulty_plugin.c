@@ -6,11 +6,13 @@
 
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdio.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 enum { PREFILL = 1000 };
 static const char *fault;
-static atomic_uint inserts, threads_inside;
+static atomic_uint inserts, maps, threads_inside;
 static _Thread_local bool registered;
 
 static bool is(const char *name)
@@ -63,7 +65,11 @@ static vcas_status faulty_range(void *map, uint64_t lo, uint64_t hi, vcas_pair *
 
 static void thread_start(void *map)
 {
-    (void)map;
+    FILE *log = getenv("ENTRY_LOG") ? fopen(getenv("ENTRY_LOG"), "a") : NULL;
+    if (log) {
+        fprintf(log, "%ld %p\n", syscall(SYS_gettid), map);
+        fclose(log);
+    }
     registered = true;
     threads_inside++;
 }
@@ -75,9 +81,16 @@ static void thread_end(void *map)
     threads_inside--;
 }
 
+static void *counted_create(void)
+{
+    maps++;
+    return example_structure(0)->create();
+}
+
+/* The driver's main thread stays inside each map that is left. */
 static void destroy(void *map)
 {
-    if (threads_inside != 0)
+    if (threads_inside != --maps)
         abort();
     free(map);
 }
@@ -103,6 +116,7 @@ const vcas_plugin *vcas_plugin_structure(size_t index)
                                            : plugin.size;
     plugin.name = is("steals-a-name") ? "vcas_btree" : is("has-a-comma") ? "a,b" : "Faulty";
     plugin.summary = "has a fault";
+    plugin.create = counted_create;
     plugin.destroy = destroy;
     plugin.insert = faulty_insert;
     plugin.remove = is("lacks-remove") ? NULL : plugin.remove;

@@ -10,11 +10,6 @@ from driving import ROOT, bench, build, objects, records, run
 EXAMPLES = ROOT / "examples" / "plugins"
 
 
-@pytest.fixture(scope="module")
-def faulty(tmp_path_factory):
-    return build(ROOT / "tests" / "harness" / "faulty_plugin.c", tmp_path_factory.mktemp("plugin"))
-
-
 def run_faulty(library, fault, line="", status=1):
     return run(f"--structure BTree,Faulty,Null --seconds 0.2 --warmup 0 --json {line}",
                "--plugin", library, env={"FAULT": fault}, status=status)
