@@ -116,7 +116,7 @@ def for_paper(chart: Chart) -> Figure:
     legend_columns = _legend_columns(labels, width)
     legend_height = 0 if names_its_bars(chart) else 0.06 + 0.135 * math.ceil(
         len(labels) / legend_columns)
-    height = legend_height + 0.3 + rows * 1.75
+    height = legend_height + 0.3 + rows * (2.0 if names_its_bars(chart) else 1.75)
 
     figure = Figure(figsize=(width, height))
     handles: dict[str, Any] = {}

@@ -1,9 +1,9 @@
 """Turns a run's results, and nothing else, into plots/<run>/ and a summary in the terminal."""
 
 import base64
+import gc
 import os
 import signal
-from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from itertools import repeat
@@ -16,26 +16,42 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ..analysis import quality
+from ..analysis import quality, wording
 from ..analysis.claims import Judgement, judge
 from ..analysis.dataset import Dataset, load_datasets
-from ..analysis.verdicts import Verdict
+from ..analysis.verdicts import RULES, Verdict
 from ..common.describe import describe_fields, describe_machine, describe_point, varying_fields
 from ..common.metrics import LATENCIES, METRICS
 from ..common.model import group_by
 from ..common.values import plural, show_number, split_variant
 from ..running.process import die_with_parent
 from ..running.store import Run, write_whole
-from . import export, fonts, gnuplot, plot
+from . import conclusion, export, fonts, gnuplot, plot
 from .chart import Chart, caveats, make_chart
 from .style import assign_styles
 
-_COLOURS = {Verdict.AGREES: "green", Verdict.DIFFERS: "red", Verdict.NOISY: "yellow"}
+_COLOURS = {Verdict.AGREES: "green", Verdict.TIE: "cyan", Verdict.DIFFERS: "red",
+            Verdict.NOISY: "yellow"}
 
 
 def _start_worker() -> None:
     die_with_parent()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+    gc.set_threshold(100_000)  # at the usual 700, collecting takes a seventh of the drawing
+
+
+def _grounds(judgement: Judgement) -> list[str]:
+    """Why a claim has its verdict, and what its intervals leave out."""
+    claim, verdict = judgement.claim, judgement.verdict
+    openings = {Verdict.LARGER: "Needs", Verdict.UNMEASURED: "No verdict, as"}
+    lines = [f"{openings.get(verdict, verdict.value.capitalize())} {judgement.reason}."]
+    if judgement.shortfall:
+        lines.append(f"At worst {judgement.shortfall}.")
+    if judgement.needs_cpus and claim.mechanism:
+        lines.append(f"Why: {claim.mechanism}")
+    if claim.control:
+        lines.append(f"Control: the same with {wording.describe_control(claim)}.")
+    return lines + (judgement.limits if verdict is not Verdict.LARGER else [])
 
 
 @dataclass(frozen=True)
@@ -65,7 +81,8 @@ class Report:
     def __init__(self, run: Run, folder: Path):
         self.run, self.folder = run, folder
         self.records = run.records()
-        datasets = load_datasets(run, self.records)
+        self.datasets = datasets = load_datasets(run, self.records)
+        self.scale = run.header().get("scale")
         styles = assign_styles(split_variant(each.label)[0]
                                for data in datasets for each in data.figure.series)
         self.sections = [Section(data, make_chart(data, styles),
@@ -82,9 +99,20 @@ class Report:
                 causes.setdefault(describe_point(point), str(record.get("error")))
         return causes
 
-    def tally(self) -> dict[Verdict, int]:
-        counts = Counter(each.verdict for each in self.judgements)
-        return {verdict: counts[verdict] for verdict in Verdict if counts[verdict]}
+    def placement(self, origin: str) -> list[str]:
+        """What was unusual in where the threads and the memory of one machine's trials were."""
+        records = [record for (measured_on, _), trials in self.records.valid.items()
+                   if measured_on == origin for *_, record in trials.values()]
+        lines = []
+        if nodes := sorted({node for record in records
+                            for node in record.get("memory_nodes_without_cpus") or []}):
+            lines.append("Pages were also spread over NUMA nodes that have no CPU "
+                         f"({', '.join(map(str, nodes))}), such as CXL memory, which may be "
+                         "slower. To choose the nodes, run numactl --interleave=NODES "
+                         "./run_all.sh.")
+        if loose := sum(record.get("pin") in ("none", "partial") for record in records):
+            lines.append(f"Not every thread was pinned in {plural(loose, 'trial')}.")
+        return lines
 
     def write(self) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -109,6 +137,11 @@ class Report:
         origins = {section.data.origin.id: section.data.origin for section in self.sections}
         return environment.get_template("report.html").render(
             report=self, origins=origins, image=image, describe_machine=describe_machine,
+            plural=plural, grounds=_grounds, rules=RULES,
+            headline=conclusion.headline(self.judgements),
+            conclusion=conclusion.conclude(self.judgements, self.datasets, self.scale),
+            groups=conclusion.by_verdict(self.judgements),
+            notes={data.figure.id: data.figure.notes for data in self.datasets},
             trials=sum(map(len, self.records.valid.values())))
 
     def print_plots(self, console: Console, ids: list[str]) -> None:
@@ -118,17 +151,19 @@ class Report:
     def print_summary(self, console: Console, ids: list[str]) -> None:
         table = Table("Fig.", "Claim", "Paper", "Ours [95% interval]", "Verdict",
                       box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-        for each in (each for each in self.judgements if each.figure in ids):
+        groups = conclusion.by_verdict(self.judgements)
+        for each in (each for group in groups.values() for each in group if each.figure in ids):
             verdict = Text(each.verdict.value, _COLOURS.get(each.verdict, ""))
-            if each.verdict is Verdict.LARGER:
+            if each.verdict in (Verdict.TIE, Verdict.LARGER, Verdict.UNMEASURED):
                 verdict.append(f": {each.reason}")
             table.add_row(each.figure, Text(each.claim.text), Text(each.claim.paper),
                           " to\n".join(each.ours), verdict)
         if table.rows:
             console.print(table, soft_wrap=False)
-        if tally := self.tally():
-            console.print("Claims: " + ", ".join(f"{n} {each.value}" for each, n in tally.items()))
-        for line in quality.summary([section.data for section in self.sections]):
+        if groups:
+            console.print("Claims: " + ", ".join(f"{len(group)} {verdict.value}"
+                                                 for verdict, group in groups.items()))
+        for line in quality.summary(self.datasets):
             console.print(line)
         remarks = [(line, each.chart.id) for each in self.sections if each.chart.id in ids
                    for line in each.data.figure.notes + caveats(each.data)
@@ -137,5 +172,7 @@ class Report:
             console.print(f"In {', '.join(figure for _, figure in places)}: {line}")
         for place in self.records.damaged:
             console.print(f"Skipped a line that is not a trial: {place}")
+        for step in conclusion.next_steps(self.judgements, self.datasets, self.scale)[:1]:
+            console.print(f"Next:    {step.text} {step.command}".rstrip())
         console.print(f"Results: {self.run.folder}\nReport:  {self.folder / 'report.html'} "
                       f"({plural(len(self.sections), 'figure')} beside it)")
