@@ -57,7 +57,7 @@ def test_a_folder_uses_only_the_layers_below_it(tree):
                 and height[used.parts[0]] >= height[user.parts[0]]]
 
 
-@pytest.mark.parametrize("tree", ["harness", "scripts/vcas_figures"])
+@pytest.mark.parametrize("tree", LAYERS)
 def test_no_modules_use_each_other(tree):
     graph = TopologicalSorter()
     for user, used in uses(tree):
