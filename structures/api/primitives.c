@@ -22,6 +22,13 @@ static thread *guard_thread(vcas_guard *guard)
     return (thread *)guard;
 }
 
+/* For a call that writes: a section of its own tells a fork that something is half done. */
+static thread *begin_write(vcas_guard *guard)
+{
+    epoch_open(guard_thread(guard));
+    return guard_thread(guard);
+}
+
 static word *as_word(const void *cell_or_link)
 {
     return (word *)cell_or_link;
@@ -40,15 +47,18 @@ static vcas_status read_at(const vcas_snapshot *snapshot, word *word, version **
 
 vcas_status vcas_cell_init(vcas_guard *guard, vcas_cell *cell, uint64_t value)
 {
-    if (!general_init(guard_thread(guard), &as_word(cell)->link, value))
-        return VCAS_NO_MEMORY;
-    as_word(cell)->born = camera_stamp(camera_of(guard_thread(guard)));
-    return VCAS_OK;
+    thread *self = begin_write(guard);
+    bool made = general_init(self, &as_word(cell)->link, value);
+    as_word(cell)->born = camera_stamp(camera_of(self));
+    epoch_exit(self);
+    return made ? VCAS_OK : VCAS_NO_MEMORY;
 }
 
 void vcas_cell_retire(vcas_guard *guard, vcas_cell *cell)
 {
-    general_retire(guard_thread(guard), &as_word(cell)->link);
+    thread *self = begin_write(guard);
+    general_retire(self, &as_word(cell)->link);
+    epoch_exit(self);
 }
 
 uint64_t vcas_cell_read(vcas_guard *guard, const vcas_cell *cell)
@@ -58,7 +68,12 @@ uint64_t vcas_cell_read(vcas_guard *guard, const vcas_cell *cell)
 
 vcas_status vcas_cell_cas(vcas_guard *guard, vcas_cell *cell, uint64_t expected, uint64_t value)
 {
-    return general_cas(guard_thread(guard), &as_word(cell)->link, expected, value);
+    thread *self = begin_write(guard);
+    vcas_status status = epoch_make_room(self)
+                             ? general_cas(self, &as_word(cell)->link, expected, value)
+                             : VCAS_NO_MEMORY;
+    epoch_exit(self);
+    return status;
 }
 
 vcas_status vcas_cell_read_at(const vcas_snapshot *snapshot, const vcas_cell *cell, uint64_t *value)
@@ -101,8 +116,10 @@ vcas_status vcas_link_cas(vcas_guard *guard, vcas_link *link, vcas_node *expecte
     vcas_node before;
     memcpy(&before, fresh, sizeof before);
     version_succeed((version *)fresh, (version *)expected);
-    direct_link *head = &as_word(link)->link.head;
-    if (direct_cas(guard_thread(guard), head, (version *)expected, (version *)fresh))
+    thread *self = begin_write(guard);
+    bool won = direct_cas(self, &as_word(link)->link.head, (version *)expected, (version *)fresh);
+    epoch_exit(self);
+    if (won)
         return VCAS_OK;
     memcpy(fresh, &before, sizeof before); /* no other thread has seen it */
     return VCAS_MISMATCH;

@@ -66,13 +66,15 @@ VCAS_API size_t vcas_camera_live_bytes(vcas_camera *camera);
  * among them. Pages that were never touched count, so less may be resident. */
 VCAS_API size_t vcas_camera_reserved_bytes(vcas_camera *camera);
 
-/* Fixes the present state of all the camera's structures, in constant time. Lock-free.
- * The caller owns *snapshot on VCAS_OK. Any threads may read it at once, for as long as they like:
- * it keeps what it can see and delays the freeing of nothing else. */
+/* Fixes the present state of all the camera's structures, in a time that does not depend on their
+ * sizes. Lock-free. The caller owns *snapshot on VCAS_OK. Snapshots of one state share a record,
+ * and may be the same pointer. Any threads may read one at once, for as long as they like: it keeps
+ * what it can see, and delays the freeing of nothing else unless memory runs out meanwhile. */
 VCAS_API vcas_status vcas_snapshot_take(vcas_camera *camera, vcas_snapshot **snapshot);
 
-/* From any thread and in any order, once no call or cursor uses the snapshot.
- * Takes time in proportion to what it kept. NULL does nothing. */
+/* Once for each take, from any thread and in any order, when no call or cursor of that holder uses
+ * it. Lock-free. The last release of a state takes time for each node that it kept, times the
+ * logarithm of the most states held at once. NULL does nothing. */
 VCAS_API void vcas_snapshot_release(vcas_snapshot *snapshot);
 
 /* An epoch's critical section. What a thread reads from the camera's structures between vcas_enter
