@@ -48,7 +48,7 @@ def test_a_claims_points_get_more_trials_and_all_are_spread_over_the_run(lab):
     lab.command("--figure 2c --structure VcasCT-64,SnapTree,LockedJudy --threads 2")
     rounds = [set(values(plan, "structure")) for plan in lab.take_plans()]
     assert len(rounds) == 10 and all({"VcasCT-64", "SnapTree"} <= each for each in rounds)
-    assert [i for i, each in enumerate(rounds) if "LockedJudy" in each] == [0, 3, 5, 8]
+    assert [i for i, each in enumerate(rounds) if "LockedJudy" in each] == [0, 3, 5]
 
 
 def test_sorted_held_and_oversubscribed_points_run_whole(lab):

@@ -104,6 +104,7 @@ def test_a_finished_run_is_never_overwritten(lab):
 def test_a_run_that_failed_only_to_draw_is_not_measured_again(lab):
     (lab.folder / "plots").touch()
     lab.command(SWEEP, draw=True, status=1)
+    (lab.folder / "plots").unlink()
     lab.take_plans()
     lab.command(SWEEP)
     assert not lab.take_plans()
@@ -131,8 +132,8 @@ def test_a_run_can_be_made_in_pieces(lab):
 
 
 def test_twins_that_ran_apart_are_flagged(lab):
-    lab.command("--figure 2a --structure VcasCT-64 --scale paper --name r")
-    lab.command("--figure 2m --keys 100K --trials 5 --scale paper --name r")
+    lab.command("--figure 2a --structure VcasCT-64 --scale paper --trials 3 --name r")
+    lab.command("--figure 2m --keys 100K --trials 3 --scale paper --name r")
     assert "'VcasCT-64 ran apart from its twin" in str(lab.chart("2m").caption)
 
 
