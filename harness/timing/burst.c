@@ -105,13 +105,17 @@ static void run_slice(burst *run, const lane *one, double seconds)
     one->result->seconds += fmin(stop, last) - start;
 }
 
+/* The lane at which the order turns round runs its two slices as one. A second lead-in would leave
+ * it warmer than the others. */
 static void take_turns(burst *run, const lane *lanes, size_t count)
 {
-    for (unsigned round = 0; round < run->times.slices; round++) {
-        for (size_t turn = 0; turn < count && !gives_up(run); turn++) {
+    unsigned rounds = run->times.slices;
+    for (unsigned round = 0; round < rounds; round++) {
+        for (size_t turn = round > 0 && count > 1; turn < count && !gives_up(run); turn++) {
             const lane *one = &lanes[round % 2 ? count - 1 - turn : turn];
+            bool turns_round = count > 1 && turn + 1 == count && round + 1 < rounds;
             if (one->result->stopped == STOPPED_TIME)
-                run_slice(run, one, run->times.seconds / run->times.slices);
+                run_slice(run, one, run->times.seconds / rounds * (turns_round ? 2 : 1));
         }
     }
 }

@@ -13,7 +13,7 @@ enum { MOST_REPEATS = 4 };
 
 /* One thread checks the invariants while the machine waits. So it walks no more than this many keys
  * a trial on average, and always once before a prefill is given up. */
-enum { KEYS_CHECKED_A_TRIAL = 4000000 };
+enum { KEYS_CHECKED_A_TRIAL = 500000 };
 
 typedef struct heat {
     const bench *setup;

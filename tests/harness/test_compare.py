@@ -33,7 +33,8 @@ def test_slices_alternate_abba_on_the_same_threads(tmp_path, faulty):
     threads = [thread for thread, _ in entries]
     worker = max(threads, key=threads.count)
     maps = [map_ for thread, map_ in entries if thread == worker]
-    assert "".join("A" if each == maps[0] else "B" for each in maps) == "ABBAABBA"
+    # ABBAABBA, with neighbouring slices run as one.
+    assert "".join("A" if each == maps[0] else "B" for each in maps) == "ABABA"
 
 
 def test_what_follows_one_instance_through_time_runs_whole():

@@ -100,5 +100,5 @@ def test_a_rival_for_the_cpu_disturbs_a_trial_but_leaves_it_valid():
 
 
 def test_a_large_structure_checks_its_invariants_now_and_then_and_at_the_end():
-    found = records("--structure BTree --keys 4.1M --mix 0-0-100-0 --trials 3")
+    found = records("--structure BTree --keys 600K --mix 0-0-100-0 --trials 3")
     assert [r["invariants_checked"] for r in found] == [False, True, True]
