@@ -41,8 +41,8 @@ class Scale:
 
 SCALES = {
     "smoke": Scale(250_000, trials=3, seconds=0.01, timeout=10,
-                   small_slicing=Slicing(0.008, (3, 3, 3, 3)),
-                   large_slicing=Slicing(0.008, (3, 3, 3, 3))),
+                   small_slicing=Slicing(0.005, (2, 2, 2, 2)),
+                   large_slicing=Slicing(0.005, (2, 2, 2, 2))),
     "quick": Scale(2_000_000, trials=5, seconds=0.1, timeout=20,
                    small_slicing=Slicing(0.04, (3, 10, 28, 56)),
                    large_slicing=Slicing(0.04, (3, 6, 10, 22))),
