@@ -110,13 +110,14 @@ def test_a_sweep_is_an_array_that_resumes_and_ends_in_a_report(lab, cluster):
     assert {each.data.origin.machine["node"] for each in lab.report(run).sections} == {"node1"}
 
     before = lab.records(run)
-    assert len(before) == (3 + 6) * 3
+    assert len(before) == (3 + 1 + 6 + 1) * 3  # each task has a noise floor
     path = next((lab.folder / "results" / run).glob("trials/*"))
     path.write_bytes(path.read_bytes()[:-50])
     lab.command(words, run)
     wait_for_jobs(lab)
     after = lab.records(run)
-    assert len(after) == len(before) and sum(each not in before for each in after) == 1
+    added = [each for each in after if each not in before]
+    assert len(after) == len(before) - 1 + len(added) and 2 <= len(added) <= 4  # one heat
     assert "ReqNodeList=node1" in output("scontrol", "show", "job")
 
 
