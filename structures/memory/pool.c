@@ -5,13 +5,13 @@
 enum {
     TRAFFIC_PER_BUDGET = SIZED(128, 8), /* bytes given back for each that the budget grows by */
     REFILLS_PER_BUDGET = SIZED(24, 2),  /* so that all the sizes of a tree's leaves fit at once */
-    SLACK_BUDGETS = SIZED(4, 1),        /* room in pages that is not worth compacting */
+    SLACK_BUDGETS = SIZED(2, 1),        /* room in pages that is not worth compacting */
 };
 
 static int64_t budget(const pool *pool)
 {
-    return (int64_t)min_size(POOL_FIRST_BUDGET + pool->traffic / TRAFFIC_PER_BUDGET,
-                             POOL_FULL_BUDGET);
+    size_t own = min_size(POOL_FIRST_BUDGET + pool->traffic / TRAFFIC_PER_BUDGET, POOL_OWN_BUDGET);
+    return (int64_t)max_size(own, min_size(pool->share, pool->traffic));
 }
 
 static int64_t cached_bytes(pool *pool)
@@ -31,11 +31,22 @@ static void report(pool *pool)
     pool->unreported = 0;
 }
 
+/* Each change of a leaf's size moves a node from one list to another, and the longer the lists, the
+ * more seldom one runs dry. So the busy pools of a large depot may share a quarter of it. */
+static size_t share_of(depot *depot)
+{
+    int64_t used = atomic_load(&depot->reserve.used), pools = atomic_load(&depot->busy_pools);
+    if (used < LARGE_RESERVE || pools == 0)
+        return 0;
+    return min_size((size_t)(used / 4 / pools), POOL_LARGEST_BUDGET);
+}
+
 /* Ends each exchange with the depot. */
 static void settle(pool *pool)
 {
     if (pool->unreported > budget(pool) / 4 || pool->unreported < -budget(pool) / 4)
         report(pool);
+    pool->share = share_of(pool->depot);
     pool->compacting = depot_is_sparse(pool->depot, SLACK_BUDGETS * budget(pool));
     set_floor(pool);
 }
@@ -44,6 +55,8 @@ static void give(pool *pool, chain nodes, size_t size)
 {
     pool->borrowed -= (int64_t)nodes.bytes;
     pool->unreported -= (int64_t)nodes.bytes;
+    if (pool->traffic == 0)
+        atomic_fetch_add(&pool->depot->busy_pools, 1);
     pool->traffic += nodes.bytes;
     depot_give(pool->depot, nodes, size);
 }
@@ -79,6 +92,9 @@ void pool_flush(pool *pool)
     }
     if (pool->unreported)
         report(pool);
+    if (pool->traffic)
+        atomic_fetch_sub(&pool->depot->busy_pools, 1);
+    pool->traffic = 0;
     set_floor(pool);
 }
 

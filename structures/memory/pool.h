@@ -2,7 +2,7 @@
  *
  * The node freed last is reused first, while it is still in the processor's cache. All the lists
  * share one budget of bytes, which starts small and grows with the thread's traffic, so a thread
- * that hardly uses a domain keeps little of it.
+ * that hardly uses a domain keeps little of it. Nothing takes it from a thread that goes idle.
  *
  * Reusing nodes where they lie would leave a shrinking structure spread thinly over all its pages.
  * So while the depot is sparse, a node from a page with room goes straight back to it. The trees
@@ -17,7 +17,8 @@
 
 enum {
     POOL_FIRST_BUDGET = SIZED(8 << 10, 1 << 10),
-    POOL_FULL_BUDGET = SIZED(96 << 10, 4 << 10),
+    POOL_OWN_BUDGET = SIZED(96 << 10, 4 << 10), /* that traffic alone can earn */
+    POOL_LARGEST_BUDGET = SIZED(512 << 10, 6 << 10),
 };
 
 /* Valid when zeroed, once it has its depot. */
@@ -28,7 +29,8 @@ typedef struct pool {
     depot *depot;
     int64_t borrowed;   /* taken minus given back; what is not live of it is in the lists */
     int64_t unreported; /* what depot.lent has yet to learn of that */
-    size_t traffic;     /* all that it has given back */
+    size_t traffic;     /* all that it has given back since it was last flushed */
+    size_t share;       /* of a large depot, that it may cache */
     unsigned hand;      /* the list to shorten next */
     bool compacting;
 } pool;

@@ -208,7 +208,7 @@ static void a_pool_that_goes_idle_keeps_its_budget_at_most(void **state)
         for (free_node *node = f.pools->lists[class]; node; node = node->next)
             cached += class_size(class);
     }
-    assert_in_range(cached, POOL_FULL_BUDGET / 2, POOL_FULL_BUDGET);
+    assert_in_range(cached, POOL_FIRST_BUDGET, POOL_LARGEST_BUDGET);
 }
 
 /* Epochs free a batch at once, and the updates that follow use it up. */

@@ -140,7 +140,7 @@ chain depot_take(depot *depot, size_t size, size_t wanted)
 {
     wanted = max_size(wanted, size);
     chain nodes = size > FINE_LIMIT ? take_lines(&depot->reserve, size, wanted)
-                                         : take_from_slab(&depot->reserve, size, wanted);
+                                    : take_from_slab(&depot->reserve, size, wanted);
     if (nodes.first)
         nodes.last->next = NULL;
     return nodes;

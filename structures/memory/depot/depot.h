@@ -26,11 +26,12 @@ typedef struct chain {
     size_t bytes;
 } chain;
 
-/* Valid when zeroed. The pools keep the two counts of bytes. */
+/* Valid when zeroed. The pools keep the counts. */
 typedef struct depot {
     page_reserve reserve;
-    _Atomic int64_t lent;     /* in nodes that are live or in a pool, roughly */
-    _Atomic int64_t outsized; /* in nodes too large for a page */
+    _Atomic int64_t lent;       /* bytes in nodes that are live or in a pool, roughly */
+    _Atomic int64_t busy_pools; /* that have given nodes back since they were last flushed */
+    _Atomic int64_t outsized;   /* bytes in nodes too large for a page */
 } depot;
 
 /* At least one node of a rounded size, and at most `wanted` bytes if that is more, with NULL after

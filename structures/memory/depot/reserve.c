@@ -1,7 +1,6 @@
 #include "memory/depot/reserve.h"
 
 enum {
-    LARGE_RESERVE = SEGMENT_BYTES / 2,
     LEAST_IDLE = SIZED(8, 1) * PAGE_BYTES,
     MOST_REGRET = SIZED(16, 1) * SEGMENT_BYTES,
 };

@@ -10,6 +10,8 @@
 
 #include "memory/depot/segment.h"
 
+enum { LARGE_RESERVE = SEGMENT_BYTES / 2 }; /* bytes in use */
+
 /* Valid when zeroed. The counts are of bytes, and lag behind the pages, so they can be negative. */
 typedef struct page_reserve {
     segment_tree segments;
