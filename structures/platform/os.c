@@ -48,6 +48,7 @@ static void *map_aligned(size_t size, size_t alignment, bool huge)
 
 void *os_map(size_t size, bool huge)
 {
+    size = max_size(size, (size_t)sysconf(_SC_PAGESIZE));
     return map_aligned(size, size, huge);
 }
 

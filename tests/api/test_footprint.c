@@ -3,7 +3,8 @@
 #include "support.h"
 
 #include "common/random.h"
-#include "versioning/camera.h"
+#include "platform/base.h"
+#include "platform/os.h"
 
 enum { KEYS = 400000, SAMPLE_EVERY = 256 };
 
@@ -19,7 +20,7 @@ static size_t live(const subject *s)
 
 static size_t reserved(const subject *s)
 {
-    return camera_stats(vcas_map_camera(s->map)).reserved_bytes;
+    return vcas_camera_reserved_bytes(vcas_map_camera(s->map));
 }
 
 static subject begin(void **state)
