@@ -5,13 +5,17 @@
 enum {
     TRAFFIC_PER_BUDGET = SIZED(128, 8), /* bytes given back for each that the budget grows by */
     REFILLS_PER_BUDGET = SIZED(24, 2),  /* so that all the sizes of a tree's leaves fit at once */
-    SLACK_BUDGETS = SIZED(2, 1),        /* room in pages that is not worth compacting */
+    SLACK_BUDGETS = SIZED(4, 1),        /* room in pages that is not worth compacting */
 };
+
+static size_t own_budget(const pool *pool)
+{
+    return min_size(POOL_FIRST_BUDGET + pool->traffic / TRAFFIC_PER_BUDGET, POOL_OWN_BUDGET);
+}
 
 static int64_t budget(const pool *pool)
 {
-    size_t own = min_size(POOL_FIRST_BUDGET + pool->traffic / TRAFFIC_PER_BUDGET, POOL_OWN_BUDGET);
-    return (int64_t)max_size(own, min_size(pool->share, pool->traffic));
+    return (int64_t)max_size(own_budget(pool), min_size(pool->share, pool->traffic));
 }
 
 static int64_t cached_bytes(pool *pool)
@@ -47,7 +51,7 @@ static void settle(pool *pool)
     if (pool->unreported > budget(pool) / 4 || pool->unreported < -budget(pool) / 4)
         report(pool);
     pool->share = share_of(pool->depot);
-    pool->compacting = depot_is_sparse(pool->depot, SLACK_BUDGETS * budget(pool));
+    pool->compacting = depot_is_sparse(pool->depot, SLACK_BUDGETS * (int64_t)own_budget(pool));
     set_floor(pool);
 }
 
