@@ -110,7 +110,7 @@ def test_a_sweep_is_an_array_that_resumes_and_ends_in_a_report(lab, cluster):
     assert {each.data.origin.machine["node"] for each in lab.report(run).sections} == {"node1"}
 
     before = lab.records(run)
-    assert len(before) == (3 + 1 + 6 + 1) * 3  # each task has a noise floor
+    assert len(before) == (3 + 1 + 6 + 1) * 2  # each task has a noise floor
     path = next((lab.folder / "results" / run).glob("trials/*"))
     path.write_bytes(path.read_bytes()[:-50])
     lab.command(words, run)

@@ -166,7 +166,8 @@ def test_a_pause_does_not_use_up_a_time_limit(monkeypatch):
     (lambda lab: None, " --seconds 3", "seconds 0.04, not 3"),
 ])
 def test_one_figure_never_mixes(lab, change, more, message):
-    words = f"--plugin {lab.plugin('Mine')} --structure Mine --threads 1 --trials 2 --name r --figure "
+    words = (f"--plugin {lab.plugin('Mine')} --structure Mine --threads 1 --trials 2 --name r "
+             "--figure ")
     lab.command(words + "2a")
     before = lab.records()
     change(lab)

@@ -13,6 +13,7 @@ from .bench import Bench, Structure
 from .method import Method
 
 _LONGEST_LIST = 100_000  # filling a list takes quadratic time
+_SMALL_COPY = 100_000
 
 
 @dataclass(frozen=True)
@@ -185,18 +186,22 @@ def _figure(workload: Workload, request: Request, bench: Bench, origin: str) -> 
 
 
 def _add_noise_floor(planned: list[Figure], request: Request, bench: Bench) -> None:
-    """The point that is measured most closely also runs against a copy of itself."""
+    """The point that is measured most closely also runs against a copy of itself. The copy
+    shrinks where it would crowd a rival out of memory."""
     def closeness(candidate: tuple[int, Point]) -> tuple[bool, bool, int, int]:
         i, point = candidate
         return not point.plugin, point.sliced, planned[i].trials_of(point), point.threads
 
-    candidates = [(i, point) for i, figure in enumerate(planned) for point in figure.all_points
-                  if 2 * bytes_needed(point, bench) <= bench.memory]
-    if candidates and bench.slices:
-        i, chosen = max(candidates, key=closeness)
-        point = _method(request.workloads[i], request, bench).timed(chosen, wants_slices=True)
-        planned[i] = _also_measuring(planned[i], [
-            (replace(point, copy=copy), planned[i].trials_of(chosen)) for copy in (0, 1)])
+    candidates = [(i, point) for i, figure in enumerate(planned) for point in figure.all_points]
+    if not candidates or not bench.slices:
+        return
+    i, point = max(candidates, key=closeness)
+    count = planned[i].trials_of(point)
+    beside = {each.label: each for _, each in candidates if each.keys == point.keys}.values()
+    if sum(bytes_needed(each, bench) for each in [point, *beside]) > bench.memory:
+        point = sweep.varied(point, {"keys": min(point.keys or 0, _SMALL_COPY)})
+    point = _method(request.workloads[i], request, bench).timed(point, wants_slices=True)
+    planned[i] = _also_measuring(planned[i], [(replace(point, copy=n), count) for n in (0, 1)])
 
 
 def figures(request: Request, bench: Bench, origin: str) -> list[Figure]:
