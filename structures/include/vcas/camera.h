@@ -54,7 +54,7 @@ VCAS_API void vcas_camera_collect(vcas_camera *camera);
  * deferred calls have returned, but for what held snapshots keep. It blocks: it waits for the
  * calls, guards and deferred calls that other threads have open, so hold no lock that they need.
  * VCAS_INVALID inside a guard or a callback of this camera. VCAS_NO_MEMORY also if freeing has
- * stopped: memory ran out while a snapshot that is still held was, or a fork lost a call. */
+ * stopped: a snapshot is held for which memory ran out, or a fork lost a call. */
 VCAS_API vcas_status vcas_camera_barrier(vcas_camera *camera);
 
 /* The bytes in the camera's nodes, those kept for snapshots or not yet freed included. Exact while
