@@ -40,6 +40,8 @@ void epoch_open_guard(thread *self)
 
 void epoch_exit_guard(thread *self)
 {
+    if (self->depth == 1)
+        lineup_wait_out_lull(self->domain); /* a collection may follow */
     self->guards--;
     epoch_exit(self);
 }

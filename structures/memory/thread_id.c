@@ -61,7 +61,7 @@ static lease_page *next_page(lease_page *page)
 
 bool thread_id_borrow(thread_lease *lease)
 {
-    return !atomic_load(&lease->held) && !atomic_exchange(&lease->held, true);
+    return !thread_id_is_held(lease) && !atomic_exchange(&lease->held, true);
 }
 
 void thread_id_return(thread_lease *lease)

@@ -33,6 +33,11 @@ void thread_id_release(void);
 /* For the one thread of a forked child. The numbers of the others are never used again. */
 void thread_id_after_fork(void);
 
+static inline bool thread_id_is_held(thread_lease *lease)
+{
+    return atomic_load(&lease->held);
+}
+
 /* Holds a number for a moment, if it is free. */
 bool thread_id_borrow(thread_lease *lease);
 void thread_id_return(thread_lease *lease);

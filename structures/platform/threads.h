@@ -18,7 +18,8 @@ size_t threads_cpu_count(void);
 
 void threads_sleep(unsigned microseconds);
 
-/* A bounded wait, as naps that grow longer. Start it with only `left` set. */
+/* A bounded wait, as naps that grow longer, and longest in a long wait, which many may share.
+ * Start it with only `left` set. */
 typedef struct patience {
     unsigned left, last; /* microseconds */
 } patience;
@@ -26,10 +27,10 @@ typedef struct patience {
 /* Sleeps a little, or returns false if the patience is spent. */
 static inline bool threads_nap(patience *patience)
 {
-    enum { SHORTEST = 50, LONGEST = 6400 };
+    enum { SHORTEST = 50, LONG = 6400, LONGEST = 51200 };
     if (patience->left == 0)
         return false;
-    if (patience->last < LONGEST)
+    if (patience->last < LONG || (patience->last < LONGEST && patience->last < patience->left / 64))
         patience->last = patience->last ? 2 * patience->last : SHORTEST;
     patience->left -= patience->last < patience->left ? patience->last : patience->left;
     threads_sleep(patience->last);

@@ -1,15 +1,15 @@
 /* Cameras, snapshots and safe freeing. The rules at the top of vcas/vcas.h apply.
  *
  * Progress and memory. What an update replaces is freed once every call and guard that was open
- * then has ended. A thread has up to about 200 KiB of such garbage. One that has gone idle or
- * exited costs the others nothing, and they free its garbage as they go on updating.
+ * then has ended. There is up to about 200 KiB of such garbage for each active thread. One that has
+ * gone idle or exited soon costs the others nothing, and they free its garbage as they update.
  *
  * A call or guard that stays open stops all freeing on its camera. If its thread has no CPU,
  * threads that have much garbage sleep at the end of an update, to let it finish. They begin to
  * when the camera's garbage passes 8 MiB for each active thread, or 512 KiB if there are more of
- * those than CPUs. A thread sleeps for about 0.3 seconds at most, and if that does not help, not
- * again until its garbage has doubled. So a stopped thread stops no other, but memory grows while
- * it is stopped.
+ * those than CPUs. A thread waits up to three times, each for about 0.1 seconds plus 8 ms for every
+ * other thread on its CPU. If that does not help, it does not sleep again until its garbage has
+ * doubled. So a stopped thread stops no other, but memory grows while it is stopped.
  *
  * The end of any call, vcas_exit included, may also free garbage and make deferred calls. A
  * thread's first call on a camera allocates, and that call or its first after being idle may retry
@@ -35,6 +35,7 @@ extern "C" {
 VCAS_API const char *vcas_status_text(vcas_status status);
 
 /* A camera is the clock and the memory of any number of structures; one snapshot covers them all.
+ * Creating and destroying one briefly take a lock that all cameras share.
  * The default clock is the optimistic one. The caller owns *camera on VCAS_OK.
  * VCAS_UNSUPPORTED if this machine has no such clock, VCAS_INVALID if `clock` names none. */
 VCAS_API vcas_status vcas_camera_create(vcas_clock clock, vcas_camera **camera);

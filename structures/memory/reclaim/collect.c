@@ -18,7 +18,10 @@ enum {
      * are brief and few, and all threads would lose by waiting for them. */
     CROWDED_SHARE = SIZED(2, 0),
     ROOMY_SHARE = 32,
-    PATIENCE_AN_EPOCH = SIZED(100000, 100), /* microseconds */
+
+    /* The wait for one epoch, in microseconds. A thread's turn comes later in a larger crowd. */
+    LEAST_PATIENCE = SIZED(100000, 100),
+    PATIENCE_A_RIVAL = SIZED(8000, 0),
 };
 
 bool collect_new_batch(thread *self)
@@ -144,13 +147,19 @@ static size_t wait_for_epoch(thread *self)
     domain *domain = self->domain;
     size_t backlog = self->bag->backlog;
     uint64_t epoch = atomic_load(&domain->epoch);
-    for (patience patience = {.left = PATIENCE_AN_EPOCH};;) {
+    size_t rivals = (atomic_load(&domain->seated) - 1) / threads_cpu_count();
+    patience patience = {.left = LEAST_PATIENCE + PATIENCE_A_RIVAL * min_size(rivals, 1000)};
+    for (thread *was_running = NULL;;) {
         thread *laggard = lineup_scan(self, SIZE_MAX);
         if (atomic_load(&domain->epoch) != epoch)
             return 0;
-        if (!laggard || atomic_load(&self->seat->recalled) ||
-            threads_is_running(atomic_load(&laggard->lease->clock)))
+        if (!laggard || atomic_load(&self->seat->recalled))
             return backlog + BACKLOG_UNIT;
+        /* In a crowd, one that is running may only just have got its turn. */
+        bool running = threads_is_running(atomic_load(&laggard->lease->clock));
+        if (running && (rivals == 0 || laggard == was_running))
+            return backlog + BACKLOG_UNIT;
+        was_running = running ? laggard : NULL;
         if (!threads_nap(&patience))
             return 2 * backlog;
     }

@@ -52,6 +52,18 @@ void lineup_unlock(domain *domain)
     atomic_store_explicit(&domain->lineup_locked, false, memory_order_release);
 }
 
+/* A thread uses its pool outside critical sections too, so only one that is gone loses it. */
+static void take_back_memory(thread *record)
+{
+    if (!thread_id_borrow(record->lease))
+        return;
+    if (record->spare)
+        node_free(record, record->spare, sizeof(limbo));
+    record->spare = NULL;
+    pool_flush(&record->pool);
+    thread_id_return(record->lease);
+}
+
 seat *_Atomic *lineup_park(domain *domain, seat *_Atomic *link, seat *seat, uint64_t seen)
 {
     if (!atomic_compare_exchange_strong(&seat->owner->announced, &seen, PARKED))
@@ -59,11 +71,7 @@ seat *_Atomic *lineup_park(domain *domain, seat *_Atomic *link, seat *seat, uint
     bag_seal(seat->bag, seen - OUTSIDE);
     lineup_abandon(domain, seat->bag);
     atomic_store(&seat->recalled, false);
-    /* A thread uses its pool outside critical sections too, so only one that is gone loses it. */
-    if (thread_id_borrow(seat->owner->lease)) {
-        pool_flush(&seat->owner->pool);
-        thread_id_return(seat->owner->lease);
-    }
+    take_back_memory(seat->owner);
 
     /* Only the head can have changed, by seats that were pushed in front of this one. */
     struct seat *after = atomic_load(&seat->next), *found = seat;
@@ -80,15 +88,15 @@ static bool lags(uint64_t announced, uint64_t epoch)
     return (announced & ~RESTING) < epoch;
 }
 
-static bool is_idle(uint64_t announced, uint64_t epoch)
+static uint64_t epochs_outside(uint64_t announced, uint64_t epoch)
 {
-    return announced >= OUTSIDE && announced - OUTSIDE + IDLE_EPOCHS <= epoch;
+    return announced >= OUTSIDE ? epoch - (announced - OUTSIDE) : 0;
 }
 
 static thread *scan(domain *domain, size_t steps)
 {
     uint64_t epoch = atomic_load(&domain->epoch);
-    for (seat *seat; (seat = atomic_load(domain->unscanned)); steps--) {
+    for (seat *seat; (seat = atomic_load(domain->unscanned));) {
         if (steps == 0)
             return NULL;
         uint64_t announced = atomic_load(&seat->owner->announced);
@@ -96,11 +104,14 @@ static thread *scan(domain *domain, size_t steps)
             atomic_store(&domain->laggard, seat->owner);
             return seat->owner;
         }
+        /* A thread that is idle or gone is met only a few more times, so a crowd of them is passed
+         * at once, and does not draw the epoch out. */
+        uint64_t absence = epochs_outside(announced, epoch);
+        steps -= absence == 0 && thread_id_is_held(seat->owner->lease);
         /* An idle thread that has just come in may have announced an old epoch. That does no harm:
          * its section began in this one. */
-        struct seat *_Atomic *next = is_idle(announced, epoch)
-                                         ? lineup_park(domain, domain->unscanned, seat, announced)
-                                         : NULL;
+        struct seat *_Atomic *next =
+            absence >= IDLE_EPOCHS ? lineup_park(domain, domain->unscanned, seat, announced) : NULL;
         domain->unscanned = next ? next : &seat->next;
     }
     /* After the scan: a thread that paused the epoch may have left since. */

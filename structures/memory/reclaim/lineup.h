@@ -53,8 +53,8 @@ static inline void lineup_leave(thread *self)
                           memory_order_release);
 }
 
-/* Goes on with this epoch's scan for up to `steps` seats, and advances the epoch at its end.
- * Returns the thread that is in the way, if one is. */
+/* Goes on with this epoch's scan for up to `steps` active threads, and advances the epoch at its
+ * end. Returns the thread that is in the way, if one is. */
 thread *lineup_scan(thread *self, size_t steps);
 
 /* Brings domain.backlog up to date with a bag that the caller may use. */
