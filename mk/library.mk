@@ -34,6 +34,8 @@ $(LIBRARY_PLUGIN): $(call objects,tests/api/plugin.c) $(BUILD)/libvcas.so
 	$(CC) $(ALL_LDFLAGS) -shared $< -L$(BUILD) -lvcas -Wl,-rpath,'$$ORIGIN' -o $@
 
 $(BUILD)/tests/api/test_no_memory: TEST_LDFLAGS = -Wl,--wrap=malloc,--wrap=calloc,--wrap=aligned_alloc,--wrap=mmap
+$(BUILD)/tests/memory/test_restraint: TEST_LDFLAGS = \
+	$(foreach name,is_running cpu_count sleep,-Wl,--wrap=threads_$(name))
 
 HELD_SNAPSHOTS := $(BUILD)/tests/api/test_held_snapshots
 TEST_SUITES += library

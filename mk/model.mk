@@ -3,15 +3,17 @@
 
 .PHONY: model model-long suite-model suite-model-long
 
-VERIFIER := build/model/pan
+VERIFIER := build/model/vcas/pan
+LINEUP_VERIFIER := build/model/lineup/pan
 
 # No reduction: the model gives way only at shared accesses, and by a rendezvous. MEMLIM is in MB.
-$(VERIFIER): $(wildcard tests/model/*.pml) mk/model.mk
+build/model/%/pan: $(wildcard tests/model/*.pml) mk/model.mk
 	@mkdir -p $(@D)
-	cd $(@D) && spin -a ../../tests/model/vcas.pml
+	cd $(@D) && spin -a ../../../tests/model/$*.pml
 	cd $(@D) && cc -Og -w -DSAFETY -DNOREDUCE -DNOFAIR -DMEMLIM=4000 pan.c -o pan
 
-model: $(VERIFIER)
+model: $(VERIFIER) $(LINEUP_VERIFIER)
+	tests/model/check.sh $(LINEUP_VERIFIER) lineup
 	tests/model/check.sh $< quick
 
 model-long: $(VERIFIER)
@@ -20,7 +22,8 @@ model-long: $(VERIFIER)
 TEST_SUITES += model
 SOAK_SUITES += model-long
 
-suite-model: $(VERIFIER)
+suite-model: $(VERIFIER) $(LINEUP_VERIFIER)
+	$(RUN_SUITE) model-lineup tests/model/check.sh $(LINEUP_VERIFIER) lineup
 	$(RUN_SUITE) model tests/model/check.sh $< quick
 
 # After the other, whose folder it shares.

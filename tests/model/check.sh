@@ -1,5 +1,5 @@
 #!/bin/sh
-# check.sh VERIFIER quick|long: runs the model's verifier in each configuration, and prints TAP.
+# check.sh VERIFIER quick|long|lineup: runs the model's verifier in each configuration, and prints TAP.
 # A configuration is a list of the settings in settings.pml.
 set -u
 
@@ -75,6 +75,15 @@ quick() {
     holds UPDATERS=1 HOLDERS=2 GROUPED=1 GENERAL=1 IMMORTAL=1
 }
 
+lineup() {
+    hash_bits=22
+    catches ONE_SEAT 'linked|users'
+    catches PARK_BY_STORE users
+    catches UNLINK_BY_STORE 'began|linked'
+    catches SCAN_GOES_ON began
+    holds
+}
+
 long() {
     hash_bits=25
     for general in 0 1; do
@@ -93,8 +102,9 @@ long() {
 case ${2:-} in
 quick) quick ;;
 long) long ;;
+lineup) lineup ;;
 *)
-    echo "usage: $0 VERIFIER quick|long" >&2
+    echo "usage: $0 VERIFIER quick|long|lineup" >&2
     exit 2
     ;;
 esac

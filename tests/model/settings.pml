@@ -29,6 +29,10 @@ hidden byte fault;
 #define KEPT_LIST_NOT_CLOSED 14
 #define STAMP_LEAVES_UNCHANGED 15
 #define NO_PAUSE 16
+#define ONE_SEAT 17
+#define PARK_BY_STORE 18
+#define UNLINK_BY_STORE 19
+#define SCAN_GOES_ON 20
 #define NO_PARENTS 30
 #define TAKE_LEAVES_ITS_GROUP 31
 

@@ -30,6 +30,12 @@ static bool stands_for_the_pools(const structure *table)
     return pool_serves(CACHE_LINE) && is_vcas_btree(table);
 }
 
+/* So does this one, beside the structure that builds fastest. */
+static bool stands_for_the_epochs(const structure *table)
+{
+    return strcmp(table->name, "VcasQueue") == 0;
+}
+
 static bool is_snap_tree(const structure *table)
 {
     return strcmp(table->name, "SnapTree") == 0;
@@ -46,6 +52,7 @@ int main(int argc, char **argv)
         {"held", has_snapshots, test_held},
         {"replay", NULL, test_replay},
         {"depot", stands_for_the_pools, test_depot},
+        {"epochs", stands_for_the_epochs, test_epochs},
         {"examples", is_vcas_btree, test_examples},
         {"blocks", is_snap_tree, test_blocks},
         {0},

@@ -35,6 +35,8 @@ void test_twin(const trial *t);
 void test_snapshot_cost(const trial *t);
 void test_held_scan(const trial *t);
 void test_many_held(const trial *t);
+void test_idle_threads(const trial *t);
+void test_garbage(const trial *t);
 void test_lines(const trial *t);
 
 #endif

@@ -20,6 +20,8 @@ int main(int argc, char **argv)
         {"snapshot-cost", has_snapshots, test_snapshot_cost},
         {"held-scan", has_snapshots, test_held_scan},
         {"many-held", has_snapshots, test_many_held},
+        {"idle-threads", NULL, test_idle_threads},
+        {"garbage", NULL, test_garbage},
         {"lines", NULL, test_lines},
         {0},
     };
