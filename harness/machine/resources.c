@@ -132,7 +132,7 @@ static void apply_mapping_limits(resources *found, const char *root)
 
 void leave_room_for_threads(resources *found, unsigned threads)
 {
-    /* Beside its stack, a thread maps huge pages for its arena of malloc and for its pools. */
+    /* Beside its stack, a thread maps huge pages for its arena of malloc. */
     enum { BESIDE_STACK = 8 << 20 };
     size_t stack = 0;
     pthread_attr_t defaults;

@@ -89,7 +89,12 @@ def cluster(lab, monkeypatch):
 
 
 def wait_for_jobs(lab):
-    lab.wait_until(lambda: not output("squeue", "--all", "--noheader"))
+    def is_empty():
+        """On a loaded machine squeue can time out, and then prints no job either."""
+        answer = subprocess.run(["squeue", "--all", "--noheader"], capture_output=True)
+        return answer.returncode == 0 and not answer.stdout
+
+    lab.wait_until(is_empty, 300)
 
 
 def test_a_sweep_is_an_array_that_resumes_and_ends_in_a_report(lab, cluster):
