@@ -79,7 +79,7 @@ double estimate_margin(estimate of, double confidence)
     double low = 0, high = 1;
     while (student_within(high, of.freedom) < confidence)
         high *= 2;
-    while (high - low > 1e-7 * high) {
+    while (high - low > 1e-12 * high) {
         double middle = (low + high) / 2;
         *(student_within(middle, of.freedom) < confidence ? &low : &high) = middle;
     }
