@@ -5,6 +5,7 @@
 int list_command(int argc, char **argv);
 int run_command(int argc, char **argv);
 int compare_command(int argc, char **argv);
+int describe_command(int argc, char **argv);
 int topology_command(int argc, char **argv);
 
 #endif

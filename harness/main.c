@@ -17,6 +17,7 @@ static const struct command {
     {"list", list_command, "show the structures"},
     {"run", run_command, "measure structures in timed, validated trials"},
     {"compare", compare_command, "tell whether one structure is faster than another"},
+    {"describe", describe_command, "show what the options of run ask for, as JSON"},
     {"topology", topology_command, "show the machine, and where threads would run"},
 #endif
     {"check", check_command, "check that structures are linearizable"},

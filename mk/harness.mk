@@ -6,7 +6,7 @@ HARNESS_LIBS := -ldl -lm
 
 ifdef LIBC_ONLY
 NEED_PACKAGES := $(addprefix harness/,machine/% workload/% instance/% timing/% run/% compare/% \
-	list.c json.c) %/locked_judy.c
+	list.c describe.c json.c) %/locked_judy.c
 HARNESS_SOURCES := $(filter-out $(NEED_PACKAGES),$(HARNESS_SOURCES))
 HARNESS_CPPFLAGS += -DHARNESS_LIBC_ONLY
 else

@@ -2,6 +2,7 @@
 
 #include "common/errors.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 asker asker_for(const instance *under_test, const point *at)
@@ -17,6 +18,8 @@ asker asker_for(const instance *under_test, const point *at)
         .key_range = at->key_range,
         .key_set = *at->key_set,
         .last_key = key_at(at->key_set, at->key_range),
+        .records = under_test->records,
+        .records_ascend = loads_in_order(at),
         .capacity = capacity,
         .pairs = allocate_apart(capacity, sizeof(vcas_pair)),
         .keys = allocate_apart(capacity, sizeof(uint64_t)),
@@ -34,6 +37,35 @@ const char *asker_finish(asker *me)
     if (!me->error && me->wrong_answers)
         return "a find or a query returned a wrong key or value";
     return me->error;
+}
+
+/* Some structures collect a whole interval before they copy any of it. So one without succ gets an
+ * interval that very likely holds enough, and if not, the whole query again on one twice as wide.
+ */
+static size_t range_of_records(asker *me, uint64_t rank, uint64_t key, size_t length)
+{
+    uint64_t ranks = me->records_ascend ? me->records : me->key_range, span = length;
+    if (!me->records_ascend)
+        span = (uint64_t)fmin((double)ranks, ((double)length + 2 * sqrt((double)length) + 1) *
+                                                 (double)ranks / (double)me->records);
+    for (;; span *= 2) {
+        uint64_t end = rank + span - 1, hi = end < ranks ? key_at(&me->key_set, end) : me->last_key;
+        size_t count = 0;
+        checked(me, me->type.range(me->self, key, hi, me->pairs, length, &count));
+        if (count >= length || end >= ranks)
+            return count;
+    }
+}
+
+answer ask_records(asker *me, uint64_t rank, size_t length)
+{
+    uint64_t key = key_at(&me->key_set, rank);
+    size_t count = 0;
+    if (me->type.succ && key > 0)
+        checked(me, me->type.succ(me->self, key - 1, me->pairs, length, &count));
+    else
+        count = range_of_records(me, rank, key, length);
+    return check_pairs(me, (answer){key, me->last_key, 0}, count, length);
 }
 
 bool is_multiple(uint64_t key, uint64_t value, void *modulus)

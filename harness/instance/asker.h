@@ -16,6 +16,8 @@ typedef struct asker {
     uint64_t rqsize, key_range;
     key_set key_set;
     uint64_t last_key;
+    uint64_t records; /* of YCSB, or a few less */
+    bool records_ascend;
     size_t capacity;
     vcas_pair *pairs;
     uint64_t *keys, *values; /* with `found`, for multisearch; a scan fills `values` */
@@ -87,6 +89,25 @@ ALWAYS_INLINE uint64_t interval_end(const asker *me, uint64_t rank, bool sparse)
     return sparse && end > me->key_range ? me->last_key : key_for(me, end, sparse);
 }
 
+/* Completes the answer to a query that had room for `capacity` pairs and gave `count`. */
+ALWAYS_INLINE answer check_pairs(asker *me, answer given, size_t count, size_t capacity)
+{
+    if (unlikely(count > capacity)) {
+        me->wrong_answers++;
+    } else if (count > 0) {
+        for (size_t i = 0; i < count - 1; i += CHECK_STRIDE)
+            check_pair(me, me->pairs[i], given.lo, given.hi);
+        check_pair(me, me->pairs[count - 1], given.lo, given.hi);
+        given.count = count;
+        if (count == capacity)
+            given.hi = me->pairs[count - 1].key;
+    }
+    return given;
+}
+
+/* YCSB's scan: the first `length` pairs from this rank's key on. */
+answer ask_records(asker *me, uint64_t rank, size_t length);
+
 /* For a query that answers with pairs. */
 ALWAYS_INLINE answer ask_from(asker *me, uint64_t rank, bool sparse)
 {
@@ -108,17 +129,7 @@ ALWAYS_INLINE answer ask_from(asker *me, uint64_t rank, bool sparse)
                                              me->pairs)) == VCAS_OK;
         me->wrong_answers += count && !wanted(me->pairs[0].key, 0, &me->rqsize);
     }
-    if (unlikely(count > me->capacity)) {
-        me->wrong_answers++;
-    } else if (count > 0) {
-        for (size_t i = 0; i < count - 1; i += CHECK_STRIDE)
-            check_pair(me, me->pairs[i], given.lo, given.hi);
-        check_pair(me, me->pairs[count - 1], given.lo, given.hi);
-        given.count = count;
-        if (count == me->capacity)
-            given.hi = me->pairs[count - 1].key;
-    }
-    return given;
+    return check_pairs(me, given, count, me->capacity);
 }
 
 /* Looks up the asker's keys, and returns how many it found. */

@@ -41,8 +41,10 @@ static const char *drill_multisearch(asker *me, stretch known, rng *random, uint
 static const char *drill_pairs(asker *me, stretch known, rng *random, uint64_t *key)
 {
     uint64_t inside = rank_of(&me->key_set, known.pairs[rng_below(random, known.count)].key);
-    uint64_t from = inside - rng_below(random, min_size(me->rqsize, inside));
-    answer given = ask_from(me, from, is_sparse(me));
+    answer given =
+        me->query == QUERY_SCAN
+            ? ask_records(me, inside, 1 + rng_below(random, me->rqsize))
+            : ask_from(me, inside - rng_below(random, min_size(me->rqsize, inside)), is_sparse(me));
     const vcas_pair *said = me->pairs + first_from(me->pairs, given.count, known.lo);
     const vcas_pair *said_end = me->pairs + given.count;
     for (size_t i = first_from(known.pairs, known.count, given.lo);
@@ -67,7 +69,7 @@ const char *drill_queries(asker *me, stretch known, uint64_t times, rng *random,
     while (times-- > 0 && !error) {
         if (me->query == QUERY_MULTISEARCH)
             error = drill_multisearch(me, known, random, key);
-        else if (answers_with_pairs(me->query))
+        else if (answers_with_pairs(me->query) || me->query == QUERY_SCAN)
             error = drill_pairs(me, known, random, key);
     }
     return error;

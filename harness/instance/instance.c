@@ -6,7 +6,6 @@
 #include "progress.h"
 #include "reference/null.h"
 #include "team.h"
-#include "workload/permutation.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -56,6 +55,9 @@ bool instance_is_ready(const instance *under_test, const point *at)
 {
     if (!under_test->self || !shares_prefill(under_test->filled_for, at))
         return false;
+    /* YCSB's records only grow, and need room to. */
+    if (at->ycsb)
+        return under_test->records - at->keys <= min_size(at->keys, at->key_range - at->keys) / 20;
     /* In the steady state the size is binomial, with a deviation below the root of its mean. */
     double wanted = (double)wanted_size(under_test, at);
     return fabs((double)under_test->expected.size - wanted) <= fmax(wanted / 20, 6 * sqrt(wanted));
@@ -73,7 +75,6 @@ void instance_discard(instance *under_test)
 
 typedef struct prefill {
     const instance *under_test;
-    permutation order;
     uint64_t size;
     ledger *added; /* by each thread */
     atomic_uint_fast64_t taken;
@@ -85,7 +86,6 @@ static void prefill_share(void *context, unsigned thread)
     prefill *job = context;
     const structure *type = job->under_test->variant.type;
     void *self = job->under_test->self;
-    const permutation order = job->order;
     const key_set *keys = job->under_test->filled_for->key_set;
     ledger added = {0};
     uint64_t first;
@@ -93,7 +93,7 @@ static void prefill_share(void *context, unsigned thread)
     while (!job->error && (first = atomic_fetch_add(&job->taken, PREFILL_CHUNK)) < job->size) {
         uint64_t end = first + PREFILL_CHUNK < job->size ? first + PREFILL_CHUNK : job->size;
         for (uint64_t i = first; i < end; i++) {
-            uint64_t key = is_queue(type) ? 0 : key_at(keys, 1 + permute(&order, i));
+            uint64_t key = is_queue(type) ? 0 : key_at(keys, record_rank(job->under_test, i));
             uint64_t value = is_queue(type) ? queue_value(i + 1, thread) : value_for(key, 0);
             vcas_status status =
                 is_queue(type) ? type->enqueue(self, value) : type->insert(self, key, value);
@@ -111,7 +111,6 @@ static bool prefill_in_parallel(instance *under_test, const point *at, const pla
     unsigned threads = places->usable_cpus < MAX_THREADS ? places->usable_cpus : MAX_THREADS;
     prefill job = {
         .under_test = under_test,
-        .order = permutation_of(at->key_range, rng_seeded(at->seed, STREAM_PREFILL)),
         .size = wanted_size(under_test, at),
         .added = allocate(threads, sizeof(ledger)),
     };
@@ -141,7 +140,10 @@ bool instance_fill(instance *under_test, const point *at, const placement *place
     under_test->blind_updates = 0;
     under_test->contradiction = NULL;
     under_test->trials_unchecked = 0;
-    under_test->highest_key = at->dist == DIST_SORTED ? 0 : at->key_range;
+    under_test->order = permutation_of(at->key_range, rng_seeded(at->seed, STREAM_PREFILL));
+    under_test->records = prefill_size(at);
+    under_test->highest_key =
+        at->dist == DIST_SORTED || loads_in_order(at) ? prefill_size(at) : at->key_range;
     under_test->self = type->create(&under_test->variant.options);
     if (!under_test->self)
         return instance_fault(under_test, "the structure could not be created");

@@ -5,6 +5,7 @@
 #include "common/variant.h"
 #include "ledger.h"
 #include "machine/placement.h"
+#include "workload/permutation.h"
 #include "workload/point.h"
 
 /* The streams of a seed. Threads of bursts take theirs from STREAM_BURSTS on. */
@@ -17,6 +18,8 @@ typedef struct instance {
     const point *last_point;     /* of its latest trial */
     double warm_queries_per_sec; /* in its latest untimed run */
     unsigned trials_unchecked;   /* since its invariants were checked */
+    permutation order;           /* in which the prefill took the ranks, and YCSB's inserts go on */
+    uint64_t records;            /* how many of them they have taken */
     ledger expected;
     uint64_t blind_updates; /* since the last validation; their effect on `expected` is unknown */
     const char *contradiction; /* of a witness; validation may find a more telling fault */
@@ -24,6 +27,12 @@ typedef struct instance {
     uint64_t streams_used;     /* no stream is replayed, since its updates would all fail */
     char error[256];           /* the first thing that went wrong in this trial, or "" */
 } instance;
+
+static inline uint64_t record_rank(const instance *under_test, uint64_t record)
+{
+    return 1 +
+           (loads_in_order(under_test->filled_for) ? record : permute(&under_test->order, record));
+}
 
 /* Whether the contents are a fair start for a trial at this point. */
 bool instance_is_ready(const instance *under_test, const point *at);

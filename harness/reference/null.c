@@ -29,6 +29,12 @@ static vcas_status refuse(void *self, uint64_t key, uint64_t value)
     return VCAS_EXISTS;
 }
 
+static vcas_status put(void *self, uint64_t key, uint64_t value, uint64_t *old)
+{
+    *old = value;
+    return VCAS_EXISTS;
+}
+
 static vcas_status miss(void *self, uint64_t key, uint64_t *value)
 {
     return VCAS_NOT_FOUND;
@@ -72,6 +78,7 @@ const structure null_structure = {
     .insert = refuse,
     .remove = miss,
     .find = miss,
+    .put = put,
     .range = range,
     .succ = succ,
     .find_if = find_if,

@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { MAX_LINE_BYTES = 65536 };
 
@@ -153,6 +154,13 @@ static void mark_last_trials(plan *all)
 
 static text_list distinct_values(const flag *given)
 {
+    /* A file's name may have a comma in it. */
+    if ((given->name == run_flags[OPT_KEY_SET].name || given->name == run_flags[OPT_YCSB].name) &&
+        access(given->value, F_OK) == 0) {
+        text_list one = {allocate(1, sizeof(char *)), 1};
+        one.items[0] = formatted("%s", given->value);
+        return one;
+    }
     text_list list = parse_list(given->name, given->value);
     for (size_t i = 0; i < list.count; i++)
         for (size_t j = 0; j < i; j++)
@@ -290,6 +298,7 @@ plan make_plan(const flag *flags)
     else
         add_sweep(&all, flags);
     mark_last_trials(&all);
+    ycsb_name_ignored();
     return all;
 }
 

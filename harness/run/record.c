@@ -1,6 +1,7 @@
 #include "record.h"
 
 #include "machine/conditions.h"
+#include "workload/files/digest.h"
 
 #include <math.h>
 
@@ -8,18 +9,33 @@ enum { RECORD_FORMAT = 1 };
 
 const char *const metric_fields[METRICS] = {"ops_per_sec", "updates_per_sec", "queries_per_sec"};
 
+static json_t *digest_json(uint64_t digest)
+{
+    return json_sprintf(DIGEST_FORMAT, digest);
+}
+
 json_t *point_json(const point *at, const variant *chosen)
 {
     json_t *record = json_object();
     set_member(record, "format", count_json(RECORD_FORMAT));
-    set_member(record, "structure", text_json(chosen->label));
+    if (chosen)
+        set_member(record, "structure", text_json(chosen->label));
     set_member(record, "keys", count_json(at->keys));
     set_member(record, "key_range", count_json(at->key_range));
     set_member(record, "key_set", text_json(at->key_set->name));
+    if (at->key_set->file) {
+        set_member(record, "key_set_digest", digest_json(at->key_set->file->digest));
+        set_member(record, "key_set_keys", count_json(at->key_set->file->count));
+    }
+    if (at->ycsb) {
+        set_member(record, "ycsb", text_json(at->ycsb->name));
+        set_member(record, "ycsb_digest", digest_json(at->ycsb->digest));
+    }
     set_member(record, "mix", text_json(at->mix_name));
     set_member(record, "dist", text_json(at->dist_name));
     set_member(record, "update", text_json(at->put ? "put" : "insert"));
-    set_member(record, "query", text_json(query_names[query_on(chosen->type, at->query)]));
+    set_member(record, "query",
+               text_json(query_names[chosen ? query_on(chosen->type, at->query) : at->query]));
     set_member(record, "rqsize", count_json(at->rqsize));
     set_member(record, "threads", count_json(at->threads));
     set_member(record, "update_threads", count_json(at->update_threads));

@@ -1,5 +1,6 @@
 #include "burst.h"
 
+#include "common/profiler.h"
 #include "common/stopwatch.h"
 #include "common/watchdog.h"
 #include "machine/resources.h"
@@ -89,6 +90,8 @@ static void run_slice(burst *run, const lane *one, double seconds)
         team_start(run->workers, worker_run_slice, work);
         sleep_until(run, now_seconds() + one->lead_in);
     }
+    if (run->times.profiled)
+        profiler_enable(true);
     double start = now_seconds();
     work->phase = PHASE_TIMED;
     if (one->lead_in == 0)
@@ -96,6 +99,8 @@ static void run_slice(burst *run, const lane *one, double seconds)
     one->result->stopped = supervise(run, one, start, start + seconds);
     work->phase = PHASE_OVER;
     double stop = now_seconds();
+    if (run->times.profiled)
+        profiler_enable(false);
     team_finish(run->workers);
 
     /* Threads that ran out of keys ended before the flag was set. */

@@ -18,6 +18,7 @@ typedef struct schedule {
     double seconds;  /* timed, for each lane */
     unsigned slices; /* into which they are cut */
     double sample_interval;
+    bool profiled;
     bool yields_to_pause; /* ends at once, since it will be repeated */
 } schedule;
 

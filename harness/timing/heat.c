@@ -127,6 +127,7 @@ static pause_watch measure(const heat *run, bool may_repeat)
     schedule times = {.seconds = at->seconds,
                       .slices = plan_slices(at, &run->setup->places, lanes, count),
                       .sample_interval = at->sample_interval,
+                      .profiled = true,
                       .yields_to_pause = may_repeat};
     pause_watch pauses = {0};
     if (count > 0)

@@ -22,8 +22,11 @@ void lane_open(lane *one, team *workers, const point *at)
         work->hot_keys = permutation_of(at->key_range, rng_seeded(at->seed, STREAM_HOT_KEYS));
         zipf_init(&work->ranks, at->key_range, at->zipf_exponent);
     }
-    work->witnesses =
-        witnesses_call(under_test, at, at->dist == DIST_ZIPF ? &work->hot_keys : NULL);
+    if (at->ycsb)
+        work->table = table_open(under_test, at);
+    else
+        work->witnesses =
+            witnesses_call(under_test, at, at->dist == DIST_ZIPF ? &work->hot_keys : NULL);
     one->nodes_visited_before = instance_stats(under_test).nodes_visited;
     team_run(workers, worker_create, work);
 }
@@ -81,8 +84,8 @@ static void settle_accounts(instance *under_test, const shared_work *work)
     const point *at = work->point;
     const structure *type = under_test->variant.type;
     /* Inserts of distinct keys change the contents in a known way, even if they are blind. */
-    bool blind =
-        (type->traits & BLIND_UPDATES) && (at->dist != DIST_SORTED || at->mix[OP_DELETE] > 0);
+    bool blind = (type->traits & BLIND_UPDATES) && !at->ycsb &&
+                 (at->dist != DIST_SORTED || at->mix[OP_DELETE] > 0);
     for (const thread_report *report = work->reports; report < work->reports + at->threads;
          report++) {
         if (blind)
@@ -100,6 +103,10 @@ static void settle_accounts(instance *under_test, const shared_work *work)
     if (at->dist == DIST_SORTED)
         under_test->highest_key =
             work->sorted_taken < at->key_range ? work->sorted_taken : at->key_range;
+    if (at->ycsb)
+        under_test->records = table_close(work->table);
+    if (loads_in_order(at))
+        under_test->highest_key = under_test->records;
 }
 
 void lane_close(lane *one, team *workers)

@@ -35,7 +35,8 @@ static inline double per_second(const measurement *result, uint64_t count)
 
 static inline uint64_t updates_of(const measurement *result)
 {
-    return result->ops[OP_INSERT] + result->ops[OP_DELETE];
+    return result->ops[OP_INSERT] + result->ops[OP_DELETE] + result->ops[OP_PUT] +
+           result->ops[OP_MODIFY];
 }
 
 static inline uint64_t operations_of(const measurement *result)

@@ -25,10 +25,12 @@ typedef struct worker {
     shared_work *shared;
     unsigned thread;
     rng random;
-    unsigned below[OP_QUERY]; /* a roll of [0, 100) below this is that kind, or an earlier one */
+    unsigned
+        below[OP_QUERY]; /* a roll of [0, MIX_TOTAL) below this is that kind, or an earlier one */
     bool put;
     uint64_t last_sorted, chunk_end;
     witnesses witnesses;
+    client *client;         /* for YCSB */
     uint64_t ops[OP_KINDS]; /* of this phase */
     thread_report report;
 } worker;
@@ -250,6 +252,8 @@ ALWAYS_INLINE size_t query(worker *me, key_source source)
 
 ALWAYS_INLINE op_kind operate(worker *me, unsigned roll, key_source source)
 {
+    if (source.dist == DIST_YCSB)
+        return client_operate(me->client, roll);
     if (roll < me->below[OP_DELETE])
         return roll < me->below[OP_INSERT] ? single_key(me, OP_INSERT, source)
                                            : single_key(me, OP_DELETE, source);
@@ -285,16 +289,18 @@ ALWAYS_INLINE phase loop(worker *me, key_source source, histogram *latencies)
     /* The kind of operation has a generator of its own, and is drawn a turn early, so that its
      * unpredictable branch resolves at once. */
     rng dice = rng_seeded(rng_next(&me->random), 0);
-    unsigned next_roll = rng_below(&dice, 100);
+    unsigned next_roll = rng_below(&dice, MIX_TOTAL);
     for (uint64_t turn = 1;; turn++) {
         unsigned roll = next_roll;
-        next_roll = rng_below(&dice, 100);
+        next_roll = rng_below(&dice, MIX_TOTAL);
         if (source.dist == DIST_SORTED && me->last_sorted == me->chunk_end &&
             !take_sorted_chunk(me))
             return current;
         bool sampled = latencies && turn % LATENCY_PERIOD == 0;
         uint64_t start = sampled ? now_nanoseconds() : 0;
         op_kind kind = operate(me, roll, source);
+        if (source.dist == DIST_YCSB && kind == OP_KINDS)
+            return current;
         phase next = phase_now(shared);
         if (unlikely(next != current)) {
             if (next == PHASE_OVER)
@@ -325,6 +331,8 @@ static phase choose_loop(worker *me)
     key_source source = {me->shared->point->dist, is_sparse(&me->ask), is_queue(&me->ask.type)};
     if (me->shared->latencies)
         return loop(me, source, me->shared->latencies[me->thread]);
+    if (source.dist == DIST_YCSB)
+        return loop(me, (key_source){.dist = DIST_YCSB}, NULL);
     if (source.none)
         return loop(me, (key_source){.none = true}, NULL);
     return source.sparse ? loop_by_distribution(me, true) : loop_by_distribution(me, false);
@@ -344,6 +352,9 @@ void worker_create(void *context, unsigned thread)
         .put = at->put && !(under_test->variant.type->traits & BLIND_UPDATES),
         .witnesses = shared->witnesses,
     };
+    if (at->ycsb)
+        me->client = client_create(under_test, at, shared->table, &me->ask, &me->report,
+                                   rng_seeded(rng_next(&me->random), 0));
     bool only_queries = is_dedicated(at) && thread >= at->update_threads;
     for (op_kind kind = 0; kind < OP_QUERY && !only_queries; kind++)
         me->below[kind] = at->mix[kind] + (kind ? me->below[kind - 1] : 0);
@@ -373,5 +384,6 @@ void worker_destroy(void *context, unsigned thread)
     shared_work *shared = context;
     worker *me = shared->workers[thread];
     shared->reports[thread].error = asker_finish(&me->ask);
+    free(me->client);
     free(me);
 }

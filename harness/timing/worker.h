@@ -2,6 +2,7 @@
 #ifndef HARNESS_WORKER_H
 #define HARNESS_WORKER_H
 
+#include "client.h"
 #include "common/errors.h"
 #include "instance/witness.h"
 #include "statistics/latency.h"
@@ -11,16 +12,6 @@
 
 /* Operations count if they end in PHASE_TIMED. */
 typedef enum phase { PHASE_LEAD_IN, PHASE_TIMED, PHASE_OVER } phase;
-
-/* What one thread did. Only `ops` leaves out the lead-ins. */
-typedef struct thread_report {
-    uint64_t ops[OP_KINDS];
-    uint64_t updates, queries, keys_returned;
-    ledger change;
-    const char *error, *contradiction;
-    int cpu;
-    double ended; /* its latest slice */
-} thread_report;
 
 /* What the threads share while they work on one instance. */
 typedef struct shared_work {
@@ -33,6 +24,7 @@ typedef struct shared_work {
     witnesses witnesses;
     permutation hot_keys; /* from Zipf's ranks to keys */
     zipf ranks;
+    ycsb_table *table; /* for YCSB, in place of these three */
 
     /* For each thread. */
     struct worker **workers;
@@ -44,7 +36,7 @@ typedef struct shared_work {
 void worker_create(void *context, unsigned thread);
 void worker_destroy(void *context, unsigned thread);
 
-/* A slice is these two. It lasts until PHASE_OVER, or until the last sorted key. Each thread leaves
+/* A slice is these two. It lasts until PHASE_OVER, or until no new key is left. Each thread leaves
  * the instance as it ends, since a plugin's other threads may be waiting for that. */
 void worker_enter(void *context, unsigned thread);
 void worker_run_slice(void *context, unsigned thread);

@@ -4,14 +4,17 @@
  * A table of all keys would take cache from the structure, so generated keys are computed. Each
  * block of up to 1024 ranks has an equal slot of the 64-bit numbers. All blocks share one circular
  * pattern of gaps, and a hash of the block says where in the circle it starts. For clustered keys
- * the hash also says by how many bits the gaps shrink; one that vanishes joins two runs. */
+ * the hash also says by how many bits the gaps shrink; one that vanishes joins two runs.
+ *
+ * A file's keys need the table. It takes them at even steps, from the least to the greatest. */
 #ifndef HARNESS_KEY_SET_H
 #define HARNESS_KEY_SET_H
 
 #include "common/random.h"
+#include "files/key_file.h"
 #include "platform/base.h"
 
-typedef enum key_kind { KEYS_DENSE, KEYS_HASHED, KEYS_CLUSTERED } key_kind;
+typedef enum key_kind { KEYS_DENSE, KEYS_HASHED, KEYS_CLUSTERED, KEYS_FILE } key_kind;
 
 enum { MOST_BLOCK_BITS = 10 };
 
@@ -19,6 +22,9 @@ typedef struct key_set {
     key_kind kind;
     const char *name;
     uint64_t size;
+
+    const key_file *file;
+    uint64_t *table;
 
     unsigned block_bits, shrinks;
     uint64_t block_mask, slot;
@@ -28,12 +34,17 @@ typedef struct key_set {
     struct key_set *next;
 } key_set;
 
-/* Equal sets are one object, which lasts as long as the process. */
+/* What --key-set names, before its size is known. Ends with a usage error if that is nothing. */
+key_set key_source_called(const char *name);
+
+/* Equal sets are one object, which lasts as long as the process. A file must have enough keys. */
 const key_set *key_set_called(const char *name, uint64_t size);
 
 /* For any set but the dense one. */
 ALWAYS_INLINE uint64_t sparse_key(const key_set *set, uint64_t rank)
 {
+    if (set->table)
+        return set->table[rank - 1];
     uint64_t block = (rank - 1) >> set->block_bits, index = (rank - 1) & set->block_mask;
     uint64_t hash = rng_next(&(rng){block * 0x9e3779b97f4a7c15});
     uint64_t start = hash & set->block_mask, place = (start + index) & set->block_mask;

@@ -1,9 +1,12 @@
 #include "options.h"
 
 #include "common/catalog.h"
+#include "common/profiler.h"
 
 const flag run_flags[RUN_OPTIONS] = {
-    [OPT_KEY_SET] = {"--key-set", "LIST", .help = "dense, hashed or clustered (dense)"},
+    [OPT_KEY_SET] = {"--key-set", "LIST",
+                     .help = "dense, hashed, clustered, geoip or a file (dense)"},
+    [OPT_YCSB] = {"--ycsb", "LIST", .help = "YCSB's workload files, in place of --mix and --dist"},
     [OPT_MIX] = {"--mix", "LIST", .help = "insert-delete-find-range in percent (30-20-50-0)"},
     [OPT_DIST] = {"--dist", "LIST", .help = "uniform, zipf:S or sorted (uniform)"},
     [OPT_QUERY] = {"--query", "LIST",
@@ -32,6 +35,9 @@ const flag run_flags[RUN_OPTIONS] = {
     [OPT_MEMORY_POLICY] = {"--memory-policy", "NAME", .help = "interleave or default (interleave)"},
     [OPT_MEMORY_LIMIT] = {"--memory-limit", "BYTES", .help = "memory to use (90% of available)"},
     [OPT_TIMEOUT] = {"--timeout", "TIME", .help = "without progress, before giving up (60)"},
+    [OPT_PERF_CONTROL] = {"--perf-control", "CHANNEL",
+                          .help = "that of perf's --control, to profile only what is timed",
+                          .each = profiler_connect},
     [OPT_PLUGIN] = PLUGIN_FLAG,
     [OPT_JSON] = {"--json", .help = "one record a trial, in place of the table"},
 };

@@ -7,6 +7,7 @@
 typedef enum run_option {
     /* These take lists. The later ones vary faster. */
     OPT_KEY_SET,
+    OPT_YCSB,
     OPT_MIX,
     OPT_DIST,
     OPT_QUERY,
@@ -35,6 +36,7 @@ typedef enum run_option {
     OPT_MEMORY_POLICY,
     OPT_MEMORY_LIMIT,
     OPT_TIMEOUT,
+    OPT_PERF_CONTROL,
     OPT_PLUGIN,
     OPT_JSON,
     RUN_OPTIONS,

@@ -2,6 +2,7 @@
 
 #include "common/errors.h"
 #include "common/parse.h"
+#include "files/digest.h"
 #include "machine/placement.h"
 
 #include <inttypes.h>
@@ -10,8 +11,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-const char *const op_names[OP_KINDS] = {"insert", "delete", "find", "query"};
 
 static const char dedicated_mix[] = "50-50-0-0";
 
@@ -48,38 +47,13 @@ static void parse_threads(point *at, const flag *flags)
     at->query_threads = count_or(&flags[OPT_QUERY_THREADS], 0, 0, MAX_THREADS);
     unsigned dedicated = at->update_threads + at->query_threads;
     bool asked = flags[OPT_UPDATE_THREADS].value || flags[OPT_QUERY_THREADS].value;
-    at->threads = count_or(&flags[OPT_THREADS], asked ? dedicated : 1, 1, MAX_THREADS);
+    unsigned usual = at->ycsb && at->ycsb->threads ? at->ycsb->threads : 1;
+    at->threads = count_or(&flags[OPT_THREADS], asked ? dedicated : usual, 1, MAX_THREADS);
     if (at->threads == 0 || at->threads > MAX_THREADS)
         usage_error("--update-threads and --query-threads add up to %u; it must be 1 to %d",
                     dedicated, MAX_THREADS);
     if (dedicated && at->threads != dedicated)
         usage_error("give either --threads, or --update-threads and --query-threads");
-}
-
-/* Returns the fifth part, which is the rqsize, or 0. */
-static uint64_t parse_mix(point *at, const char *text)
-{
-    char *what = formatted("--mix %s: the part", text), *copy = formatted("%s", text), *rest = copy;
-    unsigned total = 0;
-    for (op_kind op = 0; op < OP_KINDS; op++) {
-        if (!rest)
-            usage_error("--mix %s needs four parts, insert-delete-find-range, as in 30-20-50-0",
-                        text);
-        at->mix[op] = parse_count(what, strsep(&rest, "-"), 0, 100);
-        total += at->mix[op];
-    }
-    if (rest && strchr(rest, '-'))
-        usage_error("--mix %s has too many parts; the most is insert-delete-find-range-rqsize",
-                    text);
-    if (total != 100)
-        usage_error("--mix %s adds up to %u; insert-delete-find-range must add up to 100", text,
-                    total);
-    uint64_t rqsize = rest ? parse_count(what, rest, at->mix[OP_QUERY] > 0, MAX_KEY_RANGE) : 0;
-    snprintf(at->mix_name, sizeof at->mix_name, "%u-%u-%u-%u", at->mix[OP_INSERT],
-             at->mix[OP_DELETE], at->mix[OP_FIND], at->mix[OP_QUERY]);
-    free(what);
-    free(copy);
-    return rqsize;
 }
 
 static void parse_operations(point *at, const flag *flags)
@@ -88,7 +62,8 @@ static void parse_operations(point *at, const flag *flags)
     const char *mix = flag_or(&flags[OPT_MIX], is_dedicated(at)          ? dedicated_mix
                                                : at->dist == DIST_SORTED ? "100-0-0-0"
                                                                          : "30-20-50-0");
-    uint64_t fifth = parse_mix(at, mix);
+    uint64_t fifth = parse_mix(at->mix, mix, MAX_KEY_RANGE);
+    name_mix(at->mix_name, at->mix);
     if (is_dedicated(at) && strcmp(at->mix_name, dedicated_mix) != 0)
         usage_error("--mix %s does not go with --update-threads and --query-threads: dedicated "
                     "update threads do half inserts and half deletes",
@@ -101,19 +76,68 @@ static void parse_operations(point *at, const flag *flags)
     at->put = parse_choice("--update", flag_or(&flags[OPT_UPDATE], "insert"), updates) == 1;
 }
 
+static void adopt_ycsb(point *at, const flag *flags)
+{
+    static const run_option decided[] = {OPT_MIX, OPT_DIST, OPT_QUERY, OPT_RQSIZE, OPT_UPDATE};
+    for (size_t i = 0; i < sizeof decided / sizeof *decided; i++)
+        if (flags[decided[i]].value)
+            usage_error(
+                "%s does not go with --ycsb %s, which decides the operations and their keys",
+                run_flags[decided[i]].name, at->ycsb->name);
+    if (is_dedicated(at))
+        usage_error("every thread of --ycsb %s runs the whole mix; give --threads", at->ycsb->name);
+    at->dist = DIST_YCSB;
+    snprintf(at->dist_name, sizeof at->dist_name, "ycsb:%s", request_names[at->ycsb->requests]);
+    memcpy(at->mix, at->ycsb->mix, sizeof at->mix);
+    name_mix(at->mix_name, at->mix);
+    at->put = at->mix[OP_PUT] || at->mix[OP_MODIFY];
+    at->query = QUERY_SCAN;
+    at->rqsize = at->ycsb->longest_scan;
+}
+
+static bool inserts_new_keys(const point *at)
+{
+    return at->dist == DIST_SORTED || (at->ycsb && at->mix[OP_INSERT]);
+}
+
+static uint64_t usual_key_range(const point *at, const key_set *source)
+{
+    if (inserts_new_keys(at) && source->file)
+        return source->file->count;
+    if (at->dist == DIST_SORTED || (at->ycsb && source->kind == KEYS_HASHED))
+        return MAX_KEY_RANGE;
+    /* A thin random sample of dense or clustered keys would be neither. */
+    if (at->ycsb)
+        return !inserts_new_keys(at) ? at->keys : loads_in_order(at) ? MAX_KEY_RANGE : 2 * at->keys;
+    /* Inserts and deletes succeed equally often when this share of the range is present. */
+    uint64_t inserts = at->mix[OP_INSERT], updates = inserts + at->mix[OP_DELETE];
+    uint64_t steady = inserts ? (at->keys * updates + inserts / 2) / inserts : 2 * at->keys;
+    return steady < MAX_KEY_RANGE ? steady : MAX_KEY_RANGE;
+}
+
 static void parse_sizes(point *at, const flag *flags)
 {
-    bool sorted = at->dist == DIST_SORTED;
-    at->keys = count_or(&flags[OPT_KEYS], 100000, !sorted, MAX_KEY_RANGE / 100);
-    /* Inserts and deletes succeed equally often when this share of the range is present. */
-    unsigned inserts = at->mix[OP_INSERT], updates = inserts + at->mix[OP_DELETE];
-    uint64_t steady = inserts ? (at->keys * updates + inserts / 2) / inserts : 2 * at->keys;
-    at->key_range =
-        count_or(&flags[OPT_KEY_RANGE], sorted ? MAX_KEY_RANGE : steady, 1, MAX_KEY_RANGE);
-    if (at->key_range < prefill_size(at))
-        usage_error("--key-range %" PRIu64 " cannot hold %" PRIu64 " keys", at->key_range,
-                    at->keys);
-    at->key_set = key_set_called(flag_or(&flags[OPT_KEY_SET], "dense"), at->key_range);
+    const char *name =
+        flag_or(&flags[OPT_KEY_SET], at->ycsb && !loads_in_order(at) ? "hashed" : "dense");
+    key_set source = key_source_called(name);
+    uint64_t usual = at->ycsb && at->ycsb->records ? at->ycsb->records : 100000;
+    at->keys = count_or(&flags[OPT_KEYS], usual, at->ycsb != NULL, MAX_KEY_RANGE / 100);
+    at->key_range = count_or(&flags[OPT_KEY_RANGE], usual_key_range(at, &source), 1, MAX_KEY_RANGE);
+    if (at->key_range == 0)
+        usage_error("--keys 0 starts empty, so it needs --key-range to say which keys to draw");
+    uint64_t least = prefill_size(at) + inserts_new_keys(at);
+    uint64_t needed = flags[OPT_KEY_RANGE].value || at->key_range > least ? at->key_range : least;
+    if (source.file && source.file->count < needed)
+        usage_error("--key-set %s is too small: it has %" PRIu64 " distinct keys, and the workload "
+                    "draws from %" PRIu64 "; lower %s",
+                    name, source.file->count, needed,
+                    flags[OPT_KEY_RANGE].value ? "--key-range" : "--keys");
+    if (at->key_range < least)
+        usage_error("--key-range %" PRIu64 " cannot hold %" PRIu64 " keys%s", at->key_range,
+                    at->keys, inserts_new_keys(at) ? " and new ones" : "");
+    if (at->ycsb)
+        ycsb_require_records(at->ycsb, at->keys);
+    at->key_set = key_set_called(name, at->key_range);
 }
 
 __attribute__((format(printf, 2, 3))) static void mention(point *at, const char *format, ...)
@@ -125,12 +149,22 @@ __attribute__((format(printf, 2, 3))) static void mention(point *at, const char 
     va_end(arguments);
 }
 
+static void mention_file(point *at, const char *role, const char *path, uint64_t digest)
+{
+    mention(at, "%s%.48s (" DIGEST_FORMAT ")", role, basename(path), digest);
+}
+
 static void describe(point *at)
 {
-    mention(at, "%s", at->dist_name);
-    if (at->dist != DIST_SORTED)
-        mention(at, ", %" PRIu64 " keys in [1, %" PRIu64 "]", at->keys, at->key_range);
-    if (at->key_set->kind != KEYS_DENSE)
+    if (at->ycsb)
+        mention_file(at, "YCSB ", at->ycsb->name, at->ycsb->digest);
+    else
+        mention(at, "%s", at->dist_name);
+    if (at->dist != DIST_SORTED || at->key_range < MAX_KEY_RANGE)
+        mention(at, ", %" PRIu64 " keys in [1, %" PRIu64 "]", prefill_size(at), at->key_range);
+    if (at->key_set->file)
+        mention_file(at, ", key set ", at->key_set->name, at->key_set->file->digest);
+    else if (at->key_set->kind != KEYS_DENSE)
         mention(at, ", key set %s", at->key_set->name);
     if (is_dedicated(at))
         mention(at, ", %u update + %u query threads", at->update_threads, at->query_threads);
@@ -138,7 +172,7 @@ static void describe(point *at)
         mention(at, ", mix %s, %u thread%s", at->mix_name, at->threads, at->threads > 1 ? "s" : "");
     if (has_queries(at))
         mention(at, ", %s %" PRIu64, query_names[at->query], at->rqsize);
-    if (at->put)
+    if (at->put && !at->ycsb)
         mention(at, ", puts");
     if (at->hold_snapshots)
         mention(at, ", snapshots held: %u", at->hold_snapshots);
@@ -147,9 +181,14 @@ static void describe(point *at)
 point parse_point(const flag *flags)
 {
     point at = {0};
-    parse_dist(&at, flag_or(&flags[OPT_DIST], "uniform"));
+    at.ycsb = flags[OPT_YCSB].value ? ycsb_called(flags[OPT_YCSB].value) : NULL;
     parse_threads(&at, flags);
-    parse_operations(&at, flags);
+    if (at.ycsb) {
+        adopt_ycsb(&at, flags);
+    } else {
+        parse_dist(&at, flag_or(&flags[OPT_DIST], "uniform"));
+        parse_operations(&at, flags);
+    }
     parse_sizes(&at, flags);
     at.hold_snapshots = count_or(&flags[OPT_HOLD_SNAPSHOTS], 0, 0, MAX_HELD_SNAPSHOTS);
     at.seed = count_or(&flags[OPT_SEED], 1, 0, INT64_MAX);
@@ -174,8 +213,10 @@ static bool has_deletes(const point *at)
 
 void require_support(const point *at, const structure *type)
 {
+    if (is_queue(type) && at->ycsb)
+        usage_error("%s is a queue and has no keys, so --ycsb does not apply", type->name);
     const char *lacking = NULL;
-    if (has_queries(at) && !has_query(type, query_on(type, at->query)))
+    if (has_queries(at) && !at->ycsb && !has_query(type, query_on(type, at->query)))
         lacking = query_names[at->query];
     else if (!has_delete(type) && has_deletes(at))
         lacking = "delete";

@@ -5,21 +5,20 @@
 #include "key_set.h"
 #include "options.h"
 #include "query.h"
+#include "ycsb/ycsb.h"
 
 #define MAX_KEY_RANGE (UINT64_C(1) << 48)
 enum { MAX_HELD_SNAPSHOTS = 64, MOST_KEYS_TO_REFILL = 1000000 };
 
-typedef enum op_kind { OP_INSERT, OP_DELETE, OP_FIND, OP_QUERY, OP_KINDS } op_kind;
-extern const char *const op_names[OP_KINDS];
-
 typedef enum metric { METRIC_OPS, METRIC_UPDATES, METRIC_QUERIES, METRICS } metric;
 
-typedef enum distribution { DIST_UNIFORM, DIST_ZIPF, DIST_SORTED } distribution;
+typedef enum distribution { DIST_UNIFORM, DIST_ZIPF, DIST_SORTED, DIST_YCSB } distribution;
 
 typedef struct point {
     uint64_t keys, key_range, rqsize, seed;
     const key_set *key_set; /* of key_range ranks */
-    unsigned mix[OP_KINDS]; /* in percent */
+    unsigned mix[OP_KINDS]; /* out of MIX_TOTAL */
+    const ycsb *ycsb;       /* with DIST_YCSB; its scans are QUERY_SCAN */
     unsigned threads;
     unsigned update_threads, query_threads; /* both 0 when the threads run the mix */
     query_kind query;
@@ -29,8 +28,8 @@ typedef struct point {
     unsigned hold_snapshots;
     double seconds, warmup, sample_interval; /* the last is 0 for no samples */
 
-    char mix_name[16], dist_name[32];
-    char description[224]; /* for people; points that do the same work have the same one */
+    char mix_name[MIX_NAME_SIZE], dist_name[32];
+    char description[400]; /* for people; points that do the same work have the same one */
 } point;
 
 /* From the first LINE_OPTIONS flags, each with at most one value. Ends with a usage error if they
@@ -56,12 +55,18 @@ static inline uint64_t prefill_size(const point *at)
     return at->dist == DIST_SORTED ? 0 : at->keys;
 }
 
+static inline bool loads_in_order(const point *at)
+{
+    return at->ycsb && at->ycsb->ordered;
+}
+
 /* Whether trials at both can run on one instance. A sliced trial is a sample of instances, so its
  * seed decides its prefill. */
 static inline bool shares_prefill(const point *filled, const point *at)
 {
     return filled->dist != DIST_SORTED && at->dist != DIST_SORTED && filled->keys == at->keys &&
-           filled->key_set == at->key_set && (!at->sliced || filled->seed == at->seed);
+           filled->key_set == at->key_set && filled->ycsb == at->ycsb &&
+           (!at->sliced || filled->seed == at->seed);
 }
 
 static inline bool is_cheap_to_fill(const point *at)

@@ -61,7 +61,8 @@ static vcas_status lazy_range(void *map, uint64_t lo, uint64_t hi, vcas_pair *ou
 
 static vcas_status succ(void *map, uint64_t key, vcas_pair *out, size_t capacity, size_t *count)
 {
-    return lazy_range(map, key + 1, UINT64_MAX, out, capacity, count);
+    *count = 0;
+    return key < UINT64_MAX ? lazy_range(map, key + 1, UINT64_MAX, out, capacity, count) : VCAS_OK;
 }
 
 static vcas_status find_if(void *map, uint64_t lo, uint64_t hi, vcas_predicate *wanted,
@@ -71,6 +72,8 @@ static vcas_status find_if(void *map, uint64_t lo, uint64_t hi, vcas_predicate *
          lo = found->key + 1)
         if (wanted(found->key, found->value, context))
             return VCAS_OK;
+        else if (found->key == hi)
+            break;
     return VCAS_NOT_FOUND;
 }
 

@@ -102,7 +102,7 @@ def test_a_crash_is_named(faulty):
     ("--structure Null,Null --precision 0%", "above 0"),
     ("--structure Null,Null --fail-below nan", "above 0"),
     ("--structure Null,Null --plan -", "makes its own plan"),
-    ("--structure BTree,Null --update put", "Null has no put"),
+    ("--structure BTree,MSQueue --update put", "MSQueue has no put"),
     ("--structure Null,Null --pin nowhere", "--pin 'nowhere' is unknown"),
 ])
 def test_wrong_usage_names_the_cause(line, cause):

@@ -1,36 +1,13 @@
-/* The generator, the permutation and the Zipf distribution. Seeds are fixed, so nothing flakes. */
-#include "unit.h"
+/* The generator, the permutation, the Zipf distribution and the key sets. Seeds are fixed, so
+ * nothing flakes. */
+#include "fit.h"
 
+#include "workload/files/key_list.h"
+#include "workload/key_set.h"
 #include "workload/permutation.h"
 #include "workload/zipf.h"
 
 #include <stdlib.h>
-
-/* Pearson's statistic must lie within five deviations of its mean. Rare cells are pooled. */
-static void assert_fits(const double *seen, const double *expected, size_t cells)
-{
-    double statistic = 0, freedom = 0, rare_seen = 0, rare_expected = 0;
-    for (size_t i = 0; i < cells; i++) {
-        if (expected[i] < 10) {
-            rare_seen += seen[i];
-            rare_expected += expected[i];
-        } else {
-            statistic += pow(seen[i] - expected[i], 2) / expected[i];
-            freedom++;
-        }
-    }
-    assert_true(statistic <= freedom + 5 * sqrt(2 * freedom));
-    assert_true(fabs(rare_seen - rare_expected) <= 5 * sqrt(rare_expected) + 0.5);
-}
-
-static void assert_even(const double *seen, size_t cells, double draws)
-{
-    double *expected = calloc(cells, sizeof *expected);
-    for (size_t i = 0; i < cells; i++)
-        expected[i] = draws / (double)cells;
-    assert_fits(seen, expected, cells);
-    free(expected);
-}
 
 TEST(operation_and_key_are_independent)
 {
@@ -136,6 +113,69 @@ TEST(zipf_is_exact_over_the_largest_range)
     assert_even(halves, 2, halves[0] + halves[1]);
 }
 
+TEST(generated_keys_ascend_at_every_size)
+{
+    static const uint64_t sizes[] = {1, 2, 31, 33, 1000, 16385, 166667, UINT64_C(1) << 48};
+    for (size_t i = 0; i < 2 * sizeof sizes / sizeof *sizes; i++) {
+        const key_set *set = key_set_called(i % 2 ? "hashed" : "clustered", sizes[i / 2]);
+        uint64_t last = 0;
+        for (uint64_t rank = 1; rank <= set->size; rank++) {
+            assert_true(key_at(set, rank) > last);
+            last = key_at(set, rank);
+            if (rank == 200000)
+                rank = set->size - 200000;
+        }
+        assert_int_equal(rank_of(set, last), set->size);
+        assert_int_equal(rank_of(set, last - 1), set->size - 1);
+        assert_true(last < UINT64_MAX);
+    }
+}
+
+TEST(hashed_keys_use_every_bit_and_have_the_gaps_of_hashes)
+{
+    enum { KEYS = 166667 };
+    const key_set *set = key_set_called("hashed", KEYS);
+    double ones[64] = {0}, wide_gaps = 0;
+    for (uint64_t rank = 1; rank < KEYS; rank++) {
+        for (unsigned bit = 0; bit < 64; bit++)
+            ones[bit] += (double)(key_at(set, rank) >> bit & 1);
+        wide_gaps += key_at(set, rank + 1) - key_at(set, rank) > UINT64_MAX / KEYS * 2;
+    }
+    for (unsigned bit = 0; bit < 64; bit++)
+        assert_true(fabs(ones[bit] / KEYS - 0.5) < 0.02);
+    assert_true(fabs(wide_gaps / KEYS - exp(-2)) < 0.03);
+}
+
+TEST(clustered_keys_have_runs_and_gaps_of_many_scales)
+{
+    const key_set *set = key_set_called("clustered", 1000000);
+    uint64_t run_scales = 0, gap_scales = 0, run = 1;
+    for (uint64_t rank = 1; rank < set->size; rank++, run++) {
+        uint64_t gap = key_at(set, rank + 1) - key_at(set, rank);
+        if (gap == 1)
+            continue;
+        gap_scales |= UINT64_C(1) << (63 - __builtin_clzll(gap));
+        run_scales |= UINT64_C(1) << (63 - __builtin_clzll(run));
+        run = 0;
+    }
+    assert_true(__builtin_popcountll(run_scales) >= 9 && __builtin_popcountll(gap_scales) >= 40);
+}
+
+TEST(sorting_keeps_each_key_once_whichever_bits_differ)
+{
+    enum { KEYS = 20000 };
+    static uint64_t keys[2 * KEYS];
+    const key_set *set = key_set_called("clustered", KEYS);
+    permutation order = permutation_of(2 * KEYS, rng_seeded(1, 1));
+    for (uint64_t i = 0; i < 2 * KEYS; i++)
+        keys[i] = key_at(set, 1 + permute(&order, i) / 2);
+    key_list list = {.keys = keys, .count = 2 * KEYS};
+    key_list_make_set(&list);
+    assert_int_equal(list.count, KEYS);
+    for (uint64_t i = 0; i < KEYS; i++)
+        assert_int_equal(keys[i], key_at(set, 1 + i));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -144,6 +184,10 @@ int main(void)
         cmocka_unit_test(consecutive_images_are_unrelated),
         cmocka_unit_test(zipf_matches_the_exact_distribution),
         cmocka_unit_test(zipf_is_exact_over_the_largest_range),
+        cmocka_unit_test(generated_keys_ascend_at_every_size),
+        cmocka_unit_test(hashed_keys_use_every_bit_and_have_the_gaps_of_hashes),
+        cmocka_unit_test(clustered_keys_have_runs_and_gaps_of_many_scales),
+        cmocka_unit_test(sorting_keeps_each_key_once_whichever_bits_differ),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

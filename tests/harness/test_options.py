@@ -26,12 +26,27 @@ def test_the_fifth_part_of_a_mix_is_the_rqsize():
     assert [(r["mix"], r["rqsize"]) for r in found] == [("30-20-49-1", 64), ("3-2-95-0", 1024)]
 
 
+def test_a_mix_may_have_fractions():
+    [record] = records("--structure null --mix 2.50-.5-96.75-0.25 --seconds 0.2")
+    assert (record["mix"], record["key_range"]) == ("2.5-0.5-96.75-0.25", 1200)
+    operations = record["ops_per_sec"] * record["seconds"]
+    for field, share in [("updates_per_sec", 0.03), ("queries_per_sec", 0.0025)]:
+        assert record[field] / record["ops_per_sec"] == pytest.approx(
+            share, abs=6 * (share / operations) ** 0.5)
+
+
+def test_every_trial_of_no_keys_starts_empty():
+    found = records("--structure BTree --keys 0 --key-range 1M --mix 100-0-0-0 --trials 2")
+    assert [(r["size_before"], r["size_after"] > 0, r["valid"]) for r in found] == [
+        (0, True, True)] * 2
+
+
 @pytest.mark.parametrize("line, cause", [
     ("--keys 100,000", "without commas"),
     ("--keys 100KB", "is not a count"),
     ("--keys 1.5", "not a whole number"),
     ("--keys -5", "negative"),
-    ("--keys 0", "too small"),
+    ("--keys 0", "needs --key-range"),
     ("--keys 1e400", "too large"),
     ("--keys 18446744073709551617", "too large"),
     ("--keys 10 --keys 20", "given twice"),
@@ -47,6 +62,9 @@ def test_the_fifth_part_of_a_mix_is_the_rqsize():
     ("--update-threads 0 --query-threads 0", "add up to 0"),
     ("--update-threads 1 --mix 3-2-95-0", "does not go with"),
     ("--mix 30-20-40-1", "adds up to 91"),
+    ("--mix 2.5-2.5-94.9-0", "adds up to 99.9;"),
+    ("--mix 0.00001-0-99.99999-0", "too many decimals"),
+    ("--mix 2.5.0-2.5-95-0", "is not a percentage"),
     ("--mix 30-20-50", "needs four parts"),
     ("--mix 30-20-49-1-8-8", "too many parts"),
     ("--mix 30-20-49-1-8 --rqsize 16", "two rqsizes"),
@@ -58,7 +76,6 @@ def test_the_fifth_part_of_a_mix_is_the_rqsize():
     ("--dist uniform:1", "only zipf"),
     ("--query suc", "did you mean succ?"),
     ("--query-threads 1 --query height", "Null has no height"),
-    ("--update put", "Null has no put"),
     ("--hold-snapshots 1", "Null has no snapshot"),
     ("--clock sundial", "counter, optimistic, hardware"),
     ("--threads 1,2 --trials 100K", "too many trials"),
