@@ -6,20 +6,31 @@
  * the tail. A node's `next` is written once, before the tail leaves the node, so a query never
  * reads one that can change and only the head and the tail need versions.
  *
- * An enqueue that has linked its node can no longer fail, so it gets the memory to move the tail
- * first. Updates are lock-free, and queries wait-free. */
+ * Each end passes each node once, coming from the node before it. So both are direct vCAS objects
+ * (versioning/direct.h) if a node has one version for each, and both versions can be prepared
+ * before the node is linked. The tail points at the node, and the head at its item. A node is
+ * retired when the head leaves it, and dated by the tail's version, which is the earlier. By then
+ * some thread has read the tail beyond it, so that move is stamped too.
+ *
+ * Updates are lock-free, and queries wait-free. */
 #ifndef QUEUE_MICHAEL_SCOTT_H
 #define QUEUE_MICHAEL_SCOTT_H
 
 #include "platform/os.h"
+#include "platform/simd.h"
 #include "queue/queue.h"
-#include "versioning/links/link_cas.h"
+#include "versioning/links/link.h"
 
-typedef struct node {
+typedef struct item {
     LINK_FIELDS
     struct node *_Atomic next;
     uint64_t value;
     size_t position; /* how many nodes were linked before it */
+} item;
+
+typedef struct node {
+    LINK_FIELDS
+    item item;
 } node;
 
 typedef struct linked_queue {
@@ -33,24 +44,19 @@ static inline linked_queue *linked(queue *queue)
     return (linked_queue *)queue;
 }
 
-static node *node_create(thread *self, uint64_t value)
+static inline node *node_of(item *inner)
+{
+    return (node *)((char *)inner - offsetof(node, item));
+}
+
+ALWAYS_INLINE node *node_create(thread *self, uint64_t value)
 {
     node *fresh = node_allocate(self, sizeof *fresh);
     if (likely(fresh)) {
-        *fresh = (node){.value = value};
-        link_birth(self, fresh);
+        atomic_init(&fresh->item.next, NULL);
+        fresh->item.value = value;
     }
     return fresh;
-}
-
-static bool init_ends(thread *self, linked_queue *fresh, node *dummy)
-{
-    if (!link_init(self, &fresh->head, dummy))
-        return false;
-    if (link_init(self, &fresh->tail, dummy))
-        return true;
-    link_free(self, &fresh->head);
-    return false;
 }
 
 static queue *queue_create(vcas_camera *camera)
@@ -60,81 +66,100 @@ static queue *queue_create(vcas_camera *camera)
     if (!dummy)
         return NULL;
     linked_queue *fresh = os_allocate(sizeof *fresh);
-    if (fresh && init_ends(self, fresh, dummy)) {
-        /* Last, so that a snapshot that sees the queue sees both its ends. */
-        fresh->queue = (queue){camera, camera_stamp(camera)};
-        return &fresh->queue;
+    if (!fresh) {
+        node_free(self, dummy, sizeof *dummy);
+        return NULL;
     }
-    if (fresh)
-        os_free(fresh, sizeof *fresh);
-    node_free(self, dummy, sizeof *dummy);
-    return NULL;
+    dummy->item.position = 0;
+    link_birth(self, dummy);
+    link_birth(self, &dummy->item);
+    link_init(self, &fresh->head, &dummy->item);
+    link_init(self, &fresh->tail, dummy);
+    /* Last, so that a snapshot that sees the queue sees both its ends. */
+    fresh->queue = (queue){camera, camera_stamp(camera)};
+    return &fresh->queue;
 }
 
 static void queue_free(thread *self, queue *queue)
 {
-    for (node *dead = link_read(self, &linked(queue)->head), *next; dead; dead = next) {
-        next = atomic_load(&dead->next);
+    for (node *dead = node_of(link_read(self, &linked(queue)->head)), *next; dead; dead = next) {
+        next = atomic_load(&dead->item.next);
         node_free(self, dead, sizeof *dead);
     }
-    link_free(self, &linked(queue)->head);
-    link_free(self, &linked(queue)->tail);
     os_free(queue, sizeof(linked_queue));
 }
 
-static inline vcas_status append(thread *self, node_link *tail, node *fresh)
+enum { FIRST_BACKOFF = SIZED(256, 1), LONGEST_BACKOFF = SIZED(1024, 1) };
+
+/* After a lost race, bounded exponential backoff lets the winner make a run of operations while
+ * the ends are in its cache. */
+static void back_off(unsigned *spins)
 {
-    for (;;) {
-        node *last = link_read(self, tail), *next = atomic_load(&last->next);
-        swing advance;
-        if (unlikely(!link_aim(self, &advance, tail, last, next ? next : fresh)))
-            return VCAS_NO_MEMORY;
-        fresh->position = last->position + 1;
-        if (!next && !atomic_compare_exchange_strong(&last->next, &(node *){NULL}, fresh)) {
-            link_abandon(self, &advance);
+    for (unsigned i = 0; i < *spins; i++)
+        cpu_relax();
+    *spins = (unsigned)min_size(2 * (size_t)*spins, LONGEST_BACKOFF);
+}
+
+ALWAYS_INLINE void append(thread *self, linked_queue *queue, node *fresh)
+{
+    for (unsigned spins = FIRST_BACKOFF;; back_off(&spins)) {
+        node *last = link_read(self, &queue->tail), *next = atomic_load(&last->item.next);
+        if (unlikely(next)) {
+            link_swing(self, &(swing){&queue->tail, last, next});
             continue;
         }
-        /* If this fails, another thread has made the same move. */
-        link_swing_once(self, &advance);
-        if (!next)
-            return VCAS_OK;
+        swing move_head, move_tail;
+        link_prepare(self, &move_head, &queue->head, &last->item, &fresh->item);
+        link_prepare(self, &move_tail, &queue->tail, last, fresh);
+        fresh->item.position = last->item.position + 1;
+        if (atomic_compare_exchange_strong(&last->item.next, &next, fresh)) {
+            /* If this fails, another thread has made the same move. */
+            link_swing(self, &move_tail);
+            return;
+        }
     }
 }
 
-static vcas_status queue_enqueue(queue *queue, uint64_t value)
+/* The updates use no vectors, but the levels that have them can also prefetch to write. */
+ALWAYS_INLINE vcas_status queue_enqueue_with(simd level, queue *queue, uint64_t value)
 {
-    thread *self = epoch_enter_to_update(&queue->camera->domain);
+    (void)level;
+    thread *self = epoch_enter(&queue->camera->domain);
     if (unlikely(!self))
         return VCAS_NO_MEMORY;
     node *fresh = node_create(self, value);
-    vcas_status status = fresh ? append(self, &linked(queue)->tail, fresh) : VCAS_NO_MEMORY;
-    if (unlikely(status != VCAS_OK) && fresh)
-        node_free(self, fresh, sizeof *fresh);
+    if (likely(fresh))
+        append(self, linked(queue), fresh);
     epoch_exit(self);
-    return status;
+    return fresh ? VCAS_OK : VCAS_NO_MEMORY;
 }
+SIMD_DISPATCH(vcas_status, queue_enqueue, (queue * queue, uint64_t value), queue, value)
 
-static inline vcas_status take_first(thread *self, linked_queue *queue, uint64_t *value)
+ALWAYS_INLINE vcas_status take_first(thread *self, linked_queue *queue, uint64_t *value)
 {
-    for (;;) {
-        node *dummy = link_read(self, &queue->head), *first = atomic_load(&dummy->next);
+    for (unsigned spins = FIRST_BACKOFF;; back_off(&spins)) {
+        item *dummy = link_read(self, &queue->head);
+        node *first = atomic_load(&dummy->next);
         if (!first)
             return VCAS_NOT_FOUND;
         /* A node gains a successor only while it is the tail. */
-        bool tail_lags = !atomic_load(&first->next) && link_read(self, &queue->tail) == dummy;
-        vcas_status status = link_cas(self, tail_lags ? &queue->tail : &queue->head, dummy, first);
-        if (unlikely(status == VCAS_NO_MEMORY))
-            return status;
-        if (status == VCAS_OK && !tail_lags) {
-            *value = first->value;
-            link_retire_node(self, dummy, sizeof *dummy);
-            return status;
+        node *second = atomic_load(&first->item.next);
+        if (LINK_VERSIONED)
+            prefetch_to_write(second, sizeof *second); /* the next dequeue stamps it */
+        bool tail_lags = !second && link_read(self, &queue->tail) == node_of(dummy);
+        if (unlikely(tail_lags)) {
+            link_swing(self, &(swing){&queue->tail, node_of(dummy), first});
+        } else if (link_swing(self, &(swing){&queue->head, dummy, &first->item})) {
+            *value = first->item.value;
+            link_retire_node(self, node_of(dummy), sizeof(node));
+            return VCAS_OK;
         }
     }
 }
 
-static vcas_status queue_dequeue(queue *queue, uint64_t *value)
+ALWAYS_INLINE vcas_status queue_dequeue_with(simd level, queue *queue, uint64_t *value)
 {
+    (void)level;
     thread *self = epoch_enter_to_update(&queue->camera->domain);
     if (unlikely(!self))
         return VCAS_NO_MEMORY;
@@ -142,11 +167,12 @@ static vcas_status queue_dequeue(queue *queue, uint64_t *value)
     epoch_exit(self);
     return status;
 }
+SIMD_DISPATCH(vcas_status, queue_dequeue, (queue * queue, uint64_t *value), queue, value)
 
 /* What a query sees. The nodes between the ends are immutable, and kept until the view closes. */
 typedef struct contents {
     view view;
-    node *dummy, *last;
+    item *dummy, *last;
     size_t size;
 } contents;
 
@@ -162,7 +188,7 @@ static inline bool contents_open(contents *seen, queue *queue, const vcas_snapsh
     do {
         /* In this order, even links without versions give a tail that is not behind the head. */
         seen->dummy = link_read_at(&seen->view, &linked(queue)->head);
-        seen->last = link_read_at(&seen->view, &linked(queue)->tail);
+        seen->last = &((node *)link_read_at(&seen->view, &linked(queue)->tail))->item;
     } while (view_retry(&seen->view));
     seen->size = seen->last->position - seen->dummy->position;
     return true;
@@ -172,7 +198,7 @@ static inline bool contents_open(contents *seen, queue *queue, const vcas_snapsh
 static inline uint64_t contents_next(contents *seen)
 {
     seen->view.nodes_visited++;
-    seen->dummy = atomic_load(&seen->dummy->next);
+    seen->dummy = &atomic_load(&seen->dummy->next)->item;
     return seen->dummy->value;
 }
 
@@ -227,9 +253,9 @@ static vcas_status queue_size(queue *queue, const vcas_snapshot *snapshot, size_
 
 static const char *queue_validate(const thread *self, queue *queue)
 {
-    node *last = link_read(self, &linked(queue)->head);
-    for (node *next; (next = atomic_load(&last->next)); last = next) {
-        if (next->position != last->position + 1)
+    node *last = node_of(link_read(self, &linked(queue)->head));
+    for (node *next; (next = atomic_load(&last->item.next)); last = next) {
+        if (next->item.position != last->item.position + 1)
             return "the positions are not consecutive";
     }
     return last == link_read(self, &linked(queue)->tail) ? NULL : "the tail is not the last node";

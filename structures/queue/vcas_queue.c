@@ -1,8 +1,8 @@
-#define LINK_GENERAL
+#define LINK_DIRECT
 #include "queue/queue_structure.h"
 
-const structure versioned_queue = {"VcasQueue", "Michael and Scott's queue on the general vCAS",
-                                   LOCK_FREE | ATOMIC_QUERIES | WAIT_FREE_QUERIES | VERSIONED, 40,
+const structure versioned_queue = {"VcasQueue", "Michael and Scott's queue on the direct vCAS",
+                                   LOCK_FREE | ATOMIC_QUERIES | WAIT_FREE_QUERIES | VERSIONED, 72,
                                    QUEUE_FUNCTIONS};
 
 static vcas_status queue_destroy(queue *queue)
