@@ -8,7 +8,7 @@
  * thread whose splice succeeds retires the nodes.
  *
  * Every link that a find follows was in the list at some moment during the find, and no unmarked
- * node precedes a marked one of the same key. So a find need not splice, and writes nothing.
+ * node precedes a marked one of the same key. So a find need not splice.
  * Updates and finds are lock-free. */
 #ifndef LIST_HARRIS_H
 #define LIST_HARRIS_H
@@ -17,7 +17,6 @@
 #include "versioning/links/link_cas.h"
 
 typedef struct node {
-    LINK_FIELDS
     node_link next;
     vcas_pair pair;
 } node;
@@ -28,7 +27,7 @@ typedef struct tree {
     node_link first;
 } tree;
 
-enum { MARK = 2, SEARCH_GROUP = 64 };
+enum { MARK = LINK_FINAL, SEARCH_GROUP = 64 };
 
 static inline bool is_marked(const void *next)
 {
@@ -50,12 +49,9 @@ static node *node_create(thread *self, vcas_pair pair, node *next)
     node *fresh = node_allocate(self, sizeof *fresh);
     if (!fresh)
         return NULL;
-    link_birth(self, fresh);
     fresh->pair = pair;
-    if (link_init(self, &fresh->next, next))
-        return fresh;
-    node_free(self, fresh, sizeof *fresh);
-    return NULL;
+    link_init(self, &fresh->next, next);
+    return fresh;
 }
 
 static void node_destroy(thread *self, node *unseen)
@@ -72,18 +68,20 @@ typedef struct window {
     node *beyond;    /* what its link held */
 } window;
 
-ALWAYS_INLINE window search(const thread *self, tree *tree, uint64_t key)
+ALWAYS_INLINE window search(thread *self, tree *tree, uint64_t key)
 {
     window at = {.link = &tree->first};
-    at.first = link_read(self, at.link);
-    for (at.right = at.first; at.right; at.right = unmarked(at.beyond)) {
-        at.beyond = link_read(self, &at.right->next);
-        if (unlikely(is_marked(at.beyond)))
+    at.first = link_follow(self, at.link);
+    for (at.right = at.first; at.right;) {
+        at.beyond = link_follow(self, &at.right->next);
+        if (unlikely(is_marked(at.beyond))) {
+            at.right = unmarked(at.beyond);
             continue;
+        }
         if (at.right->pair.key >= key)
             break;
         at.link = &at.right->next;
-        at.first = at.beyond;
+        at.right = at.first = at.beyond;
     }
     return at;
 }
@@ -112,7 +110,7 @@ static vcas_status splice_out(thread *self, window at)
 static vcas_status drop(thread *self, tree *tree, window at, node *next)
 {
     swing bypass;
-    if (unlikely(!link_aim(self, &bypass, at.link, at.right, next)))
+    if (unlikely(!link_prepare(self, &bypass, at.link, at.right, next)))
         return VCAS_NO_MEMORY;
     vcas_status status = link_cas(self, &at.right->next, at.beyond, marked(next));
     if (unlikely(status != VCAS_OK)) {

@@ -1,13 +1,14 @@
-#define LINK_GENERAL
+#define LINK_ON_NEED
 #include "list/harris.h"
 #include "list/list.h"
 
-const structure versioned_list = {"VcasList",
-                                  "Harris's sorted list on the general vCAS",
-                                  MAP_TRAITS | LINEAR_TIME,
-                                  72,
-                                  MAP_FUNCTIONS,
-                                  .ith = bench_ith};
+const structure versioned_list = {
+    "VcasList",
+    "Harris's sorted list on the general vCAS, with indirection on need",
+    MAP_TRAITS | LINEAR_TIME,
+    40,
+    MAP_FUNCTIONS,
+    .ith = bench_ith};
 
 const map_type vcas_list_map = {.create = map_create,
                                 .destroy = map_destroy,

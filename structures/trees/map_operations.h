@@ -100,7 +100,7 @@ ALWAYS_INLINE vcas_status map_walk(simd level, map *map, const vcas_snapshot *sn
     vcas_status status;
     while ((status = tree_walk(level, &view, (tree *)map, walk)) == VCAS_OK && view_retry(&view))
         memcpy(walk.context, initial, size);
-    view_close(&view);
+    link_view_close(&view);
     return status;
 }
 
@@ -136,16 +136,36 @@ ALWAYS_INLINE vcas_status map_copy(simd level, map *map, const vcas_snapshot *sn
     return status;
 }
 
-ALWAYS_INLINE vcas_status map_scan_with(simd level, map *map, const vcas_snapshot *snapshot,
-                                        uint64_t lo, uint64_t hi, vcas_pair *out, size_t capacity,
-                                        size_t *count)
+/* Two copies, so that a scan of the present does not ask at every link whether it has a snapshot.
+ */
+ALWAYS_INLINE vcas_status map_scan_now_with(simd level, map *map, uint64_t lo, uint64_t hi,
+                                            vcas_pair *out, size_t capacity, size_t *count)
 {
+    return map_copy(level, map, NULL, lo, hi, false, (output){out, capacity}, count);
+}
+SIMD_DISPATCH(vcas_status, map_scan_now,
+              (map * map, uint64_t lo, uint64_t hi, vcas_pair *out, size_t capacity, size_t *count),
+              map, lo, hi, out, capacity, count)
+
+ALWAYS_INLINE vcas_status map_scan_held_with(simd level, map *map, const vcas_snapshot *snapshot,
+                                             uint64_t lo, uint64_t hi, vcas_pair *out,
+                                             size_t capacity, size_t *count)
+{
+    if (!snapshot)
+        __builtin_unreachable();
     return map_copy(level, map, snapshot, lo, hi, false, (output){out, capacity}, count);
 }
-SIMD_DISPATCH(vcas_status, map_scan,
+SIMD_DISPATCH(vcas_status, map_scan_held,
               (map * map, const vcas_snapshot *snapshot, uint64_t lo, uint64_t hi, vcas_pair *out,
                size_t capacity, size_t *count),
               map, snapshot, lo, hi, out, capacity, count)
+
+static inline vcas_status map_scan(map *map, const vcas_snapshot *snapshot, uint64_t lo,
+                                   uint64_t hi, vcas_pair *out, size_t capacity, size_t *count)
+{
+    return LINK_VERSIONED && snapshot ? map_scan_held(map, snapshot, lo, hi, out, capacity, count)
+                                      : map_scan_now(map, lo, hi, out, capacity, count);
+}
 
 static inline vcas_status map_scan_back(map *map, const vcas_snapshot *snapshot, uint64_t lo,
                                         uint64_t hi, vcas_pair *out, size_t capacity, size_t *count)
@@ -232,7 +252,7 @@ ALWAYS_INLINE vcas_status map_multisearch_with(simd level, map *map, const vcas_
     do
         tree_multisearch(level, &view, (tree *)map, keys, count, values, found);
     while (view_retry(&view));
-    view_close(&view);
+    link_view_close(&view);
     return VCAS_OK;
 }
 SIMD_DISPATCH(vcas_status, map_multisearch,
@@ -246,7 +266,7 @@ static vcas_status map_height(map *map, size_t *height)
     if (!link_view(&view, map->camera, NULL, false))
         return VCAS_NO_MEMORY;
     vcas_status status = tree_height(&view, (tree *)map, height);
-    view_close(&view);
+    link_view_close(&view);
     return status;
 }
 

@@ -10,6 +10,7 @@ vcas_camera *camera_create(structure_options options)
     domain_init(&camera->domain, sizeof(camera_local));
     camera->clock.kind = options.clock;
     atomic_init(&camera->clock.counter, 0);
+    atomic_init(&camera->clock.readers, 0);
     atomic_init(&camera->held, 0);
     atomic_init(&camera->postponed, NULL);
     camera->plain_epochs = options.plain_epochs;

@@ -24,6 +24,8 @@ typedef uint64_t timestamp;
 typedef struct camera_clock {
     vcas_clock kind;
     alignas(CACHE_LINE) _Atomic timestamp counter;
+    /* Open queries on links with indirection on need. Those who use it use the counter too. */
+    _Atomic size_t readers;
 } camera_clock;
 
 bool clock_available(vcas_clock kind);

@@ -49,6 +49,42 @@ static void a_snapshot_keeps_its_contents_and_no_more(void **state)
     camera_destroy(camera);
 }
 
+static size_t settled_bytes(vcas_camera *camera)
+{
+    epoch_flush(domain_thread(&camera->domain));
+    return camera_stats(camera).live_bytes;
+}
+
+static void put_all(map *list)
+{
+    for (uint64_t i = 0; i < PAIRS; i++) {
+        change put = {.kind = CHANGE_PUT, .pair = {2 * i, i}};
+        assert_int_equal(type->update(list, &put), VCAS_EXISTS);
+    }
+}
+
+static void version_nodes_go_once_no_view_wants_them(void **state)
+{
+    (void)state;
+    vcas_camera *camera = camera_create((structure_options){.clock = VCAS_CLOCK_COUNTER});
+    map *list = create_even_list(camera);
+    put_all(list); /* so that the thread has its batches for garbage */
+    /* Less than a version node a link, and more than one of those batches. */
+    size_t limit = settled_bytes(camera) + (size_t)PAIRS * 24, size;
+    assert_int_equal(type->size(list, NULL, &size), VCAS_OK);
+
+    vcas_snapshot *held = snapshot_take(camera);
+    put_all(list);
+    snapshot_release(held);
+    assert_in_range(settled_bytes(camera), limit + 1, SIZE_MAX);
+    assert_int_equal(type->find(list, UINT64_MAX, &(uint64_t){0}), VCAS_NOT_FOUND);
+    assert_in_range(settled_bytes(camera), 0, limit);
+    put_all(list);
+    assert_in_range(settled_bytes(camera), 0, limit);
+    assert_int_equal(type->destroy(list), VCAS_OK);
+    camera_destroy(camera);
+}
+
 static void multisearch_makes_one_pass_for_each_group_of_keys(void **state)
 {
     (void)state;
@@ -74,6 +110,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_snapshot_keeps_its_contents_and_no_more),
+        cmocka_unit_test(version_nodes_go_once_no_view_wants_them),
         cmocka_unit_test(multisearch_makes_one_pass_for_each_group_of_keys),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -9,7 +9,7 @@
  *   link_read(self, link)           vRead
  *   link_read_at(view, link)        readSnapshot
  *   link_peek(view, link)           an address to prefetch for link_read_at
- *   link_view(view, camera, held, brief)   view_open
+ *   link_view(view, camera, held, brief), link_view_close(view)   view_open and view_close
  *
  * A CAS comes in two parts, so that helpers share one and it cannot fail for lack of memory:
  *
@@ -26,7 +26,12 @@
 #ifndef VERSIONING_LINK_H
 #define VERSIONING_LINK_H
 
-#if defined(LINK_GENERAL)
+/* For versioning/links/link_cas.h: a value with this bit is the last that its link holds. */
+enum { LINK_FINAL = 2 };
+
+#if defined(LINK_ON_NEED)
+#include "versioning/links/link_on_need.h"
+#elif defined(LINK_GENERAL)
 #include "versioning/links/link_general.h"
 #elif defined(LINK_DIRECT)
 #include "versioning/links/link_direct.h"
@@ -36,10 +41,17 @@
 #error "define LINK_PLAIN, LINK_DIRECT or LINK_GENERAL"
 #endif
 
+#ifndef LINK_ON_NEED
 static inline bool link_view(view *view, vcas_camera *camera, const vcas_snapshot *held, bool brief)
 {
     return LINK_VERSIONED ? view_open(view, camera, held, brief)
                           : view_open_unversioned(view, &camera->domain);
 }
+
+static inline void link_view_close(view *view)
+{
+    view_close(view);
+}
+#endif
 
 #endif

@@ -1,28 +1,23 @@
-/* For structures whose nodes are not recorded once: a plain or general link
- * (versioning/links/link.h) that is given any value, such as a marked pointer, NULL, or a node that
- * another link has held. The lowest bit of a value must be clear. Call link_birth on each node
- * before it is first linked. */
+/* For structures whose nodes are not recorded once: a link (versioning/links/link.h) that is given
+ * any value, such as a marked pointer, NULL, or a node that another link has held. Define
+ * LINK_PLAIN or LINK_ON_NEED. The lowest bit of a value must be clear.
+ *
+ * A node has one link, as its first member, and needs no LINK_FIELDS and no link_birth. link_follow
+ * is link_read for a search: it may tidy the link as it passes. */
 #ifndef VERSIONING_LINK_CAS_H
 #define VERSIONING_LINK_CAS_H
 
 #include "versioning/links/link.h"
 
-#ifdef LINK_DIRECT
-#error "a direct link holds only nodes that are recorded once"
-#endif
-
-/* As link_prepare. The swing fails if the link changes meanwhile, even back to `old`. */
-static inline bool link_aim(thread *self, swing *swing, node_link *link, void *old, void *value)
+#if defined(LINK_PLAIN)
+ALWAYS_INLINE void *link_follow(thread *self, node_link *link)
 {
-#ifdef LINK_GENERAL
-    vnode *head = general_head(self, link);
-    *swing = (struct swing){link, head->value == (uintptr_t)old ? head : NULL,
-                            vnode_succeed(self, head, (uintptr_t)value)};
-    return swing->fresh != NULL;
-#else
-    return link_prepare(self, swing, link, old, value);
-#endif
+    (void)self;
+    return (void *)atomic_load(link);
 }
+#elif !defined(LINK_ON_NEED)
+#error "define LINK_PLAIN or LINK_ON_NEED"
+#endif
 
 /* Tries a swing that no other thread knows of, and is done with it. */
 static inline bool link_swing_once(thread *self, const swing *swing)
@@ -37,7 +32,7 @@ static inline bool link_swing_once(thread *self, const swing *swing)
 static inline vcas_status link_cas(thread *self, node_link *link, void *old, void *value)
 {
     swing swing;
-    if (unlikely(!link_aim(self, &swing, link, old, value)))
+    if (unlikely(!link_prepare(self, &swing, link, old, value)))
         return VCAS_NO_MEMORY;
     return link_swing_once(self, &swing) ? VCAS_OK : VCAS_MISMATCH;
 }

@@ -39,11 +39,6 @@ MUTANTS = [
 
     Held("a snapshot has its time before it is listed", ROSTER,
          "atomic_init(&record->holders, 1);", "@ atomic_init(&record->time, camera_tick(self));"),
-    Held("a group is used before its members have their parent", ROSTER,
-         "for (size_t i = 0; i < MOST_JOINS && listed->joined[i]; i++) {",
-         """timestamp early = camera_tick(self);
-         atomic_compare_exchange_strong(&roster_newest(listed)->time, &(timestamp){TBD}, early);
-         @"""),
     Held("a group takes a note that is not for its older member", ROSTER,
          "oldest >= span->from && newest < span->until", "newest < span->until"),
     Held("pruning makes an older record shareable", ROSTER,

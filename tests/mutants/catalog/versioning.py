@@ -2,7 +2,7 @@
 
 from mutant import Mutant
 
-LIST = "list/vcas_list.c"
+GENERAL = "trees/chromatic/vcas_ct_64_indirect.c"
 
 MUTANTS = [
     Mutant("a read does not help to set the timestamp", "versioning/direct.h",
@@ -24,7 +24,7 @@ MUTANTS = [
            version_retire(self, &head->version, sizeof *head);
            timestamp replaced = version_stamp(self, &fresh->version);
            snapshots_note(self, &link->head, head, atomic_load(&head->version.ts), replaced);""",
-           LIST),
+           GENERAL),
     Mutant("the counter's snapshot takes the new time", "versioning/clock.c",
            "LONGEST_BACKOFF); return time;", "LONGEST_BACKOFF); return time + 1;"),
     Mutant("after backoff, the counter is left to another thread", "versioning/clock.c",
