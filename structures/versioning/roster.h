@@ -2,9 +2,10 @@
  * time are a few keepers.
  *
  * A keeper is the record of one snapshot, or a group of two keepers of equal rank, as in a binary
- * counter. So the keepers are a forest, and any span is O(log k) whole subtrees, where k is the
- * most records that were open at once. A keeper is open until its last snapshot is released. Its
- * members and its times never change.
+ * counter. So the keepers are a forest, and any span is O(log k) whole subtrees. Here k counts the
+ * records since the roster was last empty. The highest rank is also below the most records that
+ * were open at once. A keeper is open until its last snapshot is released. Its members and its
+ * times never change.
  *
  * The roots are an immutable array, which one CAS replaces: to append a record, making at most
  * MOST_JOINS groups on the way, or to drop roots that have closed. Both are lock-free.

@@ -35,8 +35,15 @@ static inline bool view_open_unversioned(view *view, domain *domain)
     return view->thread != NULL;
 }
 
-/* `held` may be NULL. `brief` says that running twice would cost less than moving the clock, and
- * changes no result. False when out of memory. */
+/* Gives a view of the present its time. `brief` says that running twice would cost less than moving
+ * the clock, and changes no result. */
+static inline void view_set_time(view *view, vcas_camera *camera, bool brief)
+{
+    view->tentative = brief && camera->clock.kind == VCAS_CLOCK_OPTIMISTIC;
+    view->time = view->tentative ? atomic_load(&camera->clock.counter) : camera_tick(view->thread);
+}
+
+/* `held` may be NULL. False when out of memory. */
 static inline bool view_open(view *view, vcas_camera *camera, const vcas_snapshot *held, bool brief)
 {
     if (held) {
@@ -46,8 +53,7 @@ static inline bool view_open(view *view, vcas_camera *camera, const vcas_snapsho
     }
     if (!view_open_unversioned(view, &camera->domain))
         return false;
-    view->tentative = brief && camera->clock.kind == VCAS_CLOCK_OPTIMISTIC;
-    view->time = view->tentative ? atomic_load(&camera->clock.counter) : camera_tick(view->thread);
+    view_set_time(view, camera, brief);
     return true;
 }
 

@@ -18,6 +18,9 @@ enum { MOST_THREADS = 2, MOST_HELD = 10, STRIDE = 256, QUERY_WIDTH = 64 };
 /* The bounds are for nodes of the real sizes. Tiny ones weigh less than a snapshot's records. */
 enum { KEYS = SIZED(20000, 500), COPIES_PER_SNAPSHOT = SIZED(1, 8) };
 
+/* Each thread's record may have three of these left over, which shows beside a tiny tree. */
+enum { EMPTY_BATCHES = (MOST_THREADS + 1) * sizeof(limbo) * 3 };
+
 typedef struct load {
     size_t keys, updaters, queriers;
     double seconds; /* of a whole hold; 0 for phases of twice as many updates as keys, unprinted */
@@ -191,7 +194,7 @@ static void check_holding(vcas_tree tree, load load, const char *order)
             printf("#   a scan of snapshot %c: %ju steps; %.1f ms when taken, %.1f ms at the end\n",
                    *order, (uintmax_t)last.steps, 1e3 * first.seconds, 1e3 * last.seconds);
         join_thread(start_thread(release, first.snapshot));
-        size_t limit = left > 0 ? bound(usual, left) : usual + usual / 5;
+        size_t limit = left > 0 ? bound(usual, left) : usual + usual / 5 + EMPTY_BATCHES;
         assert_in_range(run_phase(&trial, 0.02), 0, limit);
         report(&trial, "released", left, usual);
     }

@@ -3,7 +3,7 @@
 #include "support.h"
 
 #include "common/random.h"
-#include "platform/base.h"
+#include "memory/epoch.h"
 
 enum { KEYS = SIZED(20000, 500), PUTS = KEYS / 10, MANY = SIZED(3000, 300) };
 
@@ -144,7 +144,8 @@ static void release_many_states(vcas_tree tree, size_t start, size_t stride)
             assert_in_range(settled_bytes(map), before, SIZED(3, 6) * before);
         vcas_snapshot_release(held[i]);
     }
-    assert_in_range(settled_bytes(map), 0, before + before / 10);
+    /* The thread may have gained two empty batches for garbage. */
+    assert_in_range(settled_bytes(map), 0, before + before / 10 + 2 * sizeof(limbo));
     assert_ok(vcas_map_destroy(map));
 }
 

@@ -75,7 +75,7 @@ VCAS_API vcas_status vcas_snapshot_take(vcas_camera *camera, vcas_snapshot **sna
 
 /* Once for each take, from any thread and in any order, when no call or cursor of that holder uses
  * it. Lock-free. The last release of a state takes time for each node that it kept, times the
- * logarithm of the most states held at once. NULL does nothing. */
+ * logarithm of the states taken since the camera last held none. NULL does nothing. */
 VCAS_API void vcas_snapshot_release(vcas_snapshot *snapshot);
 
 /* An epoch's critical section. What a thread reads from the camera's structures between vcas_enter

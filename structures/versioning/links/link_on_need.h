@@ -90,11 +90,11 @@ static inline bool link_view(view *view, vcas_camera *camera, const vcas_snapsho
 {
     if (held)
         return view_open(view, camera, held, brief);
+    if (unlikely(!view_open_unversioned(view, &camera->domain)))
+        return false;
     atomic_fetch_add(&camera->clock.readers, 1);
-    if (likely(view_open(view, camera, NULL, brief)))
-        return true;
-    atomic_fetch_sub(&camera->clock.readers, 1);
-    return false;
+    view_set_time(view, camera, brief);
+    return true;
 }
 
 static inline void link_view_close(view *view)

@@ -17,10 +17,9 @@ MUTANTS = [
            "timestamp replaced = version_stamp(", "trim(self, link, installed); @", LIST),
     Mutant("a marked link is trimmed", ON_NEED, "(head->value & LINK_FINAL) ||", "", LIST),
     Mutant("a query has its time before it can stop a trim", ON_NEED,
-           """atomic_fetch_add(&camera->clock.readers, 1);
-           if (likely(view_open(view, camera, NULL, brief)))""",
-           """bool opened = view_open(view, camera, NULL, brief);
-           atomic_fetch_add(&camera->clock.readers, 1); if (opened)""", LIST, tests="crossed"),
+           "atomic_fetch_add(&camera->clock.readers, 1); view_set_time(view, camera, brief);",
+           "view_set_time(view, camera, brief); atomic_fetch_add(&camera->clock.readers, 1);",
+           LIST, tests="crossed"),
     Mutant("the queue's tail is moved without a version", "queue/michael_scott.h",
            "link_prepare(self, &move_tail, &queue->tail, last, fresh);",
            "@ link_birth(self, fresh);", QUEUE),
