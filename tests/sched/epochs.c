@@ -213,5 +213,8 @@ static void play(scenario *s)
 
 void test_epochs(const trial *t)
 {
+    /* The first use runs pthread_once, inside which a simulated thread must not lose its turn. */
+    thread_id_acquire();
+    thread_id_release();
     for_each_case(t, play);
 }
