@@ -48,8 +48,14 @@ ALWAYS_INLINE void prefetch(const void *start, size_t bytes)
 /* The same, and takes the lines from other cores' caches. */
 ALWAYS_INLINE void prefetch_to_write(const void *start, size_t bytes)
 {
-    for (size_t offset = 0; offset < bytes; offset += CACHE_LINE)
+    for (size_t offset = 0; offset < bytes; offset += CACHE_LINE) {
+#if defined(__x86_64__)
+        /* The built-in only reads, in code for the base instruction set. Every x86-64 runs this. */
+        __asm__ volatile("prefetchw (%0)" : : "r"((uintptr_t)start + offset));
+#else
         __builtin_prefetch((const void *)((uintptr_t)start + offset), 1);
+#endif
+    }
 }
 
 /* A statistic that one thread writes and any may read. Relaxed: it orders nothing. */
