@@ -1,7 +1,7 @@
 /* Arrays of lanes: signed integers of 2, 4 or 8 bytes, searched, copied with a change, and widened.
  *
- * Each function is written once, for a constant `width` in bytes, over one step of 64 bytes or
- * eight pairs that each instruction set supplies. Each has a scalar form, which SIMD_PORTABLE
+ * Each function is written once, for a constant `width` in bytes, over a few steps of about one
+ * vector that each instruction set supplies. Each has a scalar form, which SIMD_PORTABLE
  * selects and the tests hold the others to. */
 #ifndef PLATFORM_SIMD_LANES_H
 #define PLATFORM_SIMD_LANES_H
@@ -45,7 +45,7 @@ ALWAYS_INLINE int64_t lane_greatest(size_t width)
 }
 
 /* How many of `count` ascending lanes are less than `sought`, which fits a lane. It may read
- * `capacity` lanes, a constant of at most 64, and ignores what those past the count hold. */
+ * `capacity` lanes, a constant below 64, and ignores what those past the count hold. */
 ALWAYS_INLINE size_t lanes_rank(simd level, size_t width, const void *lanes, size_t count,
                                 size_t capacity, int64_t sought)
 {
@@ -101,41 +101,62 @@ typedef struct splice {
     bool drops, adds;
 } splice;
 
-/* Copies `count` lanes with a change. There are fewer than 64, before and after.
- * It may read the lane before `from`. */
+/* Copies the first `cut` bytes from `head` and the rest from `tail`. False if they are too few. */
+ALWAYS_INLINE bool vectors_join(simd level, size_t width, char *to, const char *head,
+                                const char *tail, size_t cut, size_t bytes)
+{
+#ifdef SIMD_VECTORS
+    size_t step = join_bytes(level, width);
+    if (level != SIMD_PORTABLE && likely(bytes >= step)) {
+        size_t last = bytes - step; /* that vector overlaps the one before */
+        for (size_t next = 0; next < last; next += step)
+            join_step(step, to + next, head + next, tail + next, cut - next);
+        join_step(step, to + last, head + last, tail + last, cut - last);
+        return true;
+    }
+#endif
+    (void)level, (void)width, (void)to, (void)head, (void)tail, (void)cut, (void)bytes;
+    return false;
+}
+
+/* Copies `count` lanes, of under 32 KiB, with a change. It may read the lane before `from`. */
 ALWAYS_INLINE void lanes_splice(simd level, size_t width, void *to, const void *from, size_t count,
                                 splice splice, int64_t added)
 {
-    size_t at = splice.at, total = count + splice.adds - splice.drops;
+    size_t cut = splice.at * width, total = count + splice.adds - splice.drops;
     const char *shifted = (const char *)from + (ptrdiff_t)(count - total) * (ptrdiff_t)width;
-    bool copied = false;
-#ifdef SIMD_VECTORS
-    /* A lane that the count gains is copied alone, so that no vector passes the end of `from`. */
-    size_t common = min_size(count, total);
-    copied = level != SIMD_PORTABLE && vectors_join(level, width, to, from, shifted, at, common);
-    if (copied && total > count)
-        lane_set(width, to, count, lane_get(width, shifted, count));
-#endif
-    (void)level;
-    if (!copied) {
-        size_t rest = (at + splice.adds) * width;
-        memcpy(to, from, at * width);
+    if (!vectors_join(level, width, to, from, shifted, cut, min_size(count, total) * width)) {
+        size_t rest = cut + splice.adds * width;
+        memcpy(to, from, cut);
         memcpy((char *)to + rest, shifted + rest, total * width - rest);
+    } else if (total > count) {
+        /* The lane that the count gains goes alone, so that no vector passes the end of `from`. */
+        lane_set(width, to, count, lane_get(width, shifted, count));
     }
     if (splice.adds)
-        lane_set(width, to, at, added);
+        lane_set(width, to, splice.at, added);
 }
 
-/* Makes `count` pairs of base + lanes[i] and values[i]. It may read LANES_UNPACKED lanes past the
- * count, but no value, and may write to all of out[0..room). */
+/* Makes `count` pairs of base + lanes[i] and values[i], at most the constant `capacity`. It may
+ * read LANES_UNPACKED lanes past the count, but no value, and may write to all of out[0..room). */
 ALWAYS_INLINE void lanes_unpack(simd level, size_t width, vcas_pair *out, size_t room,
                                 const void *lanes, uint64_t base, const uint64_t *values,
-                                size_t count)
+                                size_t count, size_t capacity)
 {
     size_t i = 0;
 #ifdef SIMD_VECTORS
     if (level != SIMD_PORTABLE) {
         const char *bytes = lanes;
+        if (count > max_size(capacity / 3, LANES_UNPACKED)) {
+            /* To do the last step again costs less than to mispredict the end of a loop. */
+#pragma GCC unroll 8
+            for (size_t next = 0; next < capacity; next += LANES_UNPACKED) {
+                i = min_size(next, count - LANES_UNPACKED);
+                unpack_step(level, width, out + i, bytes + i * width, base, values + i,
+                            LANES_UNPACKED);
+            }
+            return;
+        }
         for (; i + LANES_UNPACKED < count; i += LANES_UNPACKED)
             unpack_step(level, width, out + i, bytes + i * width, base, values + i, LANES_UNPACKED);
         if (UNPACKS_PART && likely(i + LANES_UNPACKED <= room)) {
@@ -144,7 +165,7 @@ ALWAYS_INLINE void lanes_unpack(simd level, size_t width, vcas_pair *out, size_t
         }
     }
 #endif
-    (void)level, (void)room;
+    (void)level, (void)room, (void)capacity;
     for (; i < count; i++)
         out[i] = (vcas_pair){base + (uint64_t)lane_get(width, lanes, i), values[i]};
 }

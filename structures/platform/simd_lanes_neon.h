@@ -64,21 +64,18 @@ ALWAYS_INLINE size_t blocks_at_once(simd level)
 
 /* Copying */
 
-ALWAYS_INLINE bool vectors_join(simd level, size_t width, char *to, const char *head,
-                                const char *tail, size_t cut, size_t count)
+ALWAYS_INLINE size_t join_bytes(simd level, size_t width)
 {
-    (void)level;
+    (void)level, (void)width;
+    return 16;
+}
+
+ALWAYS_INLINE void join_step(size_t bytes, char *to, const char *head, const char *tail, size_t cut)
+{
+    (void)bytes;
     const int16x8_t places = {0, 2, 4, 6, 8, 10, 12, 14};
-    size_t bytes = count * width;
-    if (unlikely(bytes < 16))
-        return false;
-    for (size_t next = 0; next < bytes; next += 16) {
-        size_t start = min_size(next, bytes - 16);
-        uint16x8_t before = vcltq_s16(places, vdupq_n_s16((int16_t)(cut * width - start)));
-        vst1q_s8((int8_t *)to + start, vbslq_s8(vreinterpretq_u8_u16(before),
-                                                load_neon(head + start), load_neon(tail + start)));
-    }
-    return true;
+    uint8x16_t before = vreinterpretq_u8_u16(vcltq_s16(places, vdupq_n_s16((int16_t)cut)));
+    vst1q_s8((int8_t *)to, vbslq_s8(before, load_neon(head), load_neon(tail)));
 }
 
 /* Unpacking */

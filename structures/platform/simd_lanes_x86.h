@@ -56,12 +56,11 @@ ALWAYS_INLINE uint64_t block_less(simd level, size_t width, const char *block, i
 
 ALWAYS_INLINE size_t blocks_at_once(simd level)
 {
-    return level == SIMD_AVX512 ? 4 : 2;
+    return level == SIMD_AVX512 ? 8 : 2;
 }
 
 /* Copying */
 
-/* 32 bytes, of which those before `cut` come from `head`. It is even, and may lie outside. */
 TARGET_AVX2 static inline void join_avx2(char *to, const char *head, const char *tail, size_t cut)
 {
     __m256i places = _mm256_setr_epi16(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
@@ -70,44 +69,32 @@ TARGET_AVX2 static inline void join_avx2(char *to, const char *head, const char 
                         _mm256_blendv_epi8(load_avx2(tail), load_avx2(head), before));
 }
 
-/* The lanes of a block that are in `all`, of which those in `first` come from `head`. */
-TARGET_AVX512 static inline void join_avx512(size_t width, char *to, const char *head,
-                                             const char *tail, uint64_t first, uint64_t all)
+TARGET_AVX512 static inline void join_avx512(char *to, const char *head, const char *tail,
+                                             size_t cut)
 {
-    if (width == 2) {
-        __m512i lanes = _mm512_maskz_loadu_epi16((__mmask32)all, tail);
-        _mm512_mask_storeu_epi16(to, (__mmask32)all,
-                                 _mm512_mask_loadu_epi16(lanes, (__mmask32)first, head));
-    } else if (width == 4) {
-        __m512i lanes = _mm512_maskz_loadu_epi32((__mmask16)all, tail);
-        _mm512_mask_storeu_epi32(to, (__mmask16)all,
-                                 _mm512_mask_loadu_epi32(lanes, (__mmask16)first, head));
-    } else {
-        __m512i lanes = _mm512_maskz_loadu_epi64((__mmask8)all, tail);
-        _mm512_mask_storeu_epi64(to, (__mmask8)all,
-                                 _mm512_mask_loadu_epi64(lanes, (__mmask8)first, head));
-    }
+    __m512i places =
+        _mm512_set_epi16(62, 60, 58, 56, 54, 52, 50, 48, 46, 44, 42, 40, 38, 36, 34, 32, 30, 28, 26,
+                         24, 22, 20, 18, 16, 14, 12, 10, 8, 6, 4, 2, 0);
+    __mmask32 before = _mm512_cmpgt_epi16_mask(_mm512_set1_epi16((int16_t)cut), places);
+    _mm512_storeu_si512(
+        to, _mm512_mask_blend_epi16(before, _mm512_loadu_si512(tail), _mm512_loadu_si512(head)));
 }
 
-/* Copies lanes [0, cut) of `head` and [cut, count) of `tail`, unless they are too few. */
-ALWAYS_INLINE bool vectors_join(simd level, size_t width, char *to, const char *head,
-                                const char *tail, size_t cut, size_t count)
+/* The bytes of one join_step. A node's narrowest lanes are often too few for 64, and a masked store
+ * is no way out: it waits even for a cache line that it leaves alone. */
+ALWAYS_INLINE size_t join_bytes(simd level, size_t width)
 {
-    if (level == SIMD_AVX512) {
-        uint64_t first = low_bits_bmi(UINT64_MAX, cut), all = low_bits_bmi(UINT64_MAX, count);
-        for (size_t next = 0; next < count * width; next += LANES_BLOCK)
-            join_avx512(width, to + next, head + next, tail + next, first >> next / width,
-                        all >> next / width);
-        return true;
-    }
-    size_t bytes = count * width;
-    if (unlikely(bytes < 32))
-        return false;
-    for (size_t next = 0; next < bytes; next += 32) {
-        size_t start = min_size(next, bytes - 32);
-        join_avx2(to + start, head + start, tail + start, cut * width - start);
-    }
-    return true;
+    return level == SIMD_AVX512 && width > 2 ? 64 : 32;
+}
+
+/* Copies one vector: the bytes before `cut` from `head`, and the rest from `tail`. `cut` is even,
+ * and may lie on either side of the vector. */
+ALWAYS_INLINE void join_step(size_t bytes, char *to, const char *head, const char *tail, size_t cut)
+{
+    if (bytes == 64)
+        join_avx512(to, head, tail, cut);
+    else
+        join_avx2(to, head, tail, cut);
 }
 
 /* Unpacking */

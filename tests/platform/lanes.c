@@ -146,7 +146,8 @@ static bool unpacks(variant v)
             vcas_pair *out = fenced(2, room * sizeof *out);
             for (size_t i = 0; i < count; i++)
                 values[i] = rng_next(&random_bits);
-            lanes_unpack(v.level, v.width, out, room, lanes, base, values, count);
+            lanes_unpack(v.level, v.width, out, room, lanes, base, values, count,
+                         min_size(count + rng_below(&random_bits, 2 * count + 1), MOST));
             for (size_t i = 0; i < count; i++) {
                 if (out[i].key != base + (uint64_t)nth(v, i) || out[i].value != values[i])
                     return false;
@@ -166,6 +167,9 @@ int main(void)
     } tests[] = {
         {"rank", ranks}, {"padded rank", ranks_padded}, {"splice", splices}, {"unpack", unpacks}};
     int number = 0, failures = 0;
+#ifdef SIMDE_STAND_IN_IMMINTRIN_H
+    simd_level = SIMD_AVX512;
+#endif
     simd widest = simd_level;
     for (simd level = SIMD_PORTABLE; level <= widest; level++) {
         simd_level = level;

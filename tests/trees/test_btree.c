@@ -19,10 +19,10 @@ static void a_helper_finishes_the_split_of_the_root(void **state)
     tree *tree = table->create(&(structure_options){0});
     thread *self = epoch_enter(&tree->map.camera->domain);
     /* An insert that filled the root would go on to split it, so the root is built directly. */
-    branch branches[FANOUT];
-    for (uint64_t key = 0; key < FANOUT; key++)
+    branch branches[LOW_FANOUT];
+    for (uint64_t key = 0; key < LOW_FANOUT; key++)
         branches[key] = (branch){leaf_create(self, &(vcas_pair){key, key}, 1), key};
-    node *root = inner_create(self, branches, FANOUT, 1);
+    node *root = inner_create(self, branches, LOW_FANOUT, 1);
     tree_free(self, tree);
     link_init(self, &tree->root, root);
 
@@ -35,11 +35,17 @@ static void a_helper_finishes_the_split_of_the_root(void **state)
     table->destroy(tree);
 }
 
-static size_t count_leaf(void *context, const vcas_pair *pairs, size_t count)
+static node *root_of(tree *tree)
 {
-    (void)pairs, (void)count;
-    ++*(size_t *)context;
-    return SIZE_MAX;
+    return link_read(domain_thread(&tree->map.camera->domain), &tree->root);
+}
+
+/* Counts the nodes by whether they are inner, and by width. */
+static void take_census(const thread *self, const node *top, size_t census[2][9])
+{
+    census[top->level > 0][top->width]++;
+    for (size_t i = 0; top->level > 0 && i < top->count; i++)
+        take_census(self, child_of(self, top, i), census);
 }
 
 enum { KEYS = 60 * MOST_PAIRS };
@@ -56,12 +62,10 @@ static size_t leaves_after_runs(uint64_t length)
     }
     assert_null(table->validate(tree));
 
-    size_t leaves;
-    walk walk = {0, UINT64_MAX, false, SIZE_MAX, count_leaf, &leaves};
-    assert_int_equal(map_walk(simd_level, &tree->map, NULL, walk, &(size_t){0}, sizeof leaves),
-                     VCAS_OK);
+    size_t census[2][9] = {0};
+    take_census(domain_thread(&tree->map.camera->domain), root_of(tree), census);
     table->destroy(tree);
-    return leaves;
+    return census[0][2] + census[0][4] + census[0][8];
 }
 
 static void runs_that_descend_into_a_gap_leave_leaves_half_full(void **state)
@@ -76,11 +80,6 @@ static void ascending_inserts_pack_the_leaves(void **state)
 {
     (void)state;
     assert_in_range(leaves_after_runs(KEYS), 1, KEYS / (MOST_PAIRS - 1) + 2);
-}
-
-static node *root_of(tree *tree)
-{
-    return link_read(domain_thread(&tree->map.camera->domain), &tree->root);
 }
 
 /* The map must have just these keys, each with its complement, and none of their neighbours. */
@@ -161,21 +160,45 @@ static void a_far_key_widens_a_leaf_or_splits_it(void **state)
     }
 }
 
+static uint64_t in_far_runs(uint64_t rank)
+{
+    return rank + (rank >> 8 << 40);
+}
+
+/* Enough keys to split and join the nodes above the leaves' parents, which have another fanout.
+ * The gaps make them wide, and so the largest of all nodes. */
+static void the_upper_levels_grow_and_shrink(void **state)
+{
+    (void)state;
+    tree *tree = table->create(&(structure_options){0});
+    uint64_t count = 0, value;
+    size_t largest = 0;
+    for (; root_of(tree)->level < 3; count++) {
+        largest = max_size(largest, node_size(root_of(tree)));
+        assert_int_equal(table->insert(tree, in_far_runs(count), count), VCAS_OK);
+    }
+    assert_true(SIZED(largest == packed_size(links_start(8, 2), FANOUT, 0), largest > 0));
+    for (uint64_t rank = 0; rank < count; rank++) {
+        if (rank % (count / 16) == 0)
+            assert_null(table->validate(tree));
+        assert_int_equal(table->remove(tree, in_far_runs(rank), &value), VCAS_OK);
+    }
+    assert_int_equal(root_of(tree)->level, 0);
+    table->destroy(tree);
+}
+
 enum { MANY = SIZED(60000, 2000) };
+
+static uint64_t dense_key(rng *random)
+{
+    return rng_below(random, 2 * (uint64_t)MANY);
+}
 
 /* Runs and gaps of every scale, from both ends of the keys. */
 static uint64_t clustered_key(rng *random)
 {
     uint64_t key = rng_next(random) >> rng_below(random, 64);
     return rng_below(random, 2) ? key : ~key;
-}
-
-/* Counts the nodes by whether they are inner, and by width. */
-static void take_census(const thread *self, const node *top, size_t census[2][9])
-{
-    census[top->level > 0][top->width]++;
-    for (size_t i = 0; top->level > 0 && i < top->count; i++)
-        take_census(self, child_of(self, top, i), census);
 }
 
 /* Fills a tree, and empties it again. Returns its bytes a pair when it was full. */
@@ -207,21 +230,17 @@ static size_t fill_and_count(uint64_t (*draw)(rng *), size_t census[2][9])
     return bytes;
 }
 
-static void clustered_keys_give_nodes_of_every_width(void **state)
+static void nodes_of_every_width_fill_and_empty(void **state)
 {
     (void)state;
     size_t census[2][9] = {0};
+    fill_and_count(dense_key, census);
     fill_and_count(clustered_key, census);
     for (size_t width = 2; width <= 8; width *= 2)
         assert_true(census[0][width] > 0 && census[1][width] > 0);
 }
 
 #ifndef VCAS_TINY
-static uint64_t dense_key(rng *random)
-{
-    return rng_below(random, 2 * (uint64_t)MANY);
-}
-
 static void dense_keys_take_under_14_bytes_a_pair(void **state)
 {
     (void)state;
@@ -247,7 +266,8 @@ int main(void)
         cmocka_unit_test(ascending_inserts_pack_the_leaves),
         cmocka_unit_test(a_leaf_has_the_least_width_on_each_side_of_every_boundary),
         cmocka_unit_test(a_far_key_widens_a_leaf_or_splits_it),
-        cmocka_unit_test(clustered_keys_give_nodes_of_every_width),
+        cmocka_unit_test(the_upper_levels_grow_and_shrink),
+        cmocka_unit_test(nodes_of_every_width_fill_and_empty),
 #ifndef VCAS_TINY
         cmocka_unit_test(dense_keys_take_under_14_bytes_a_pair),
         cmocka_unit_test(round_limits_keep_the_inner_nodes_of_hashed_keys_narrow),

@@ -24,9 +24,11 @@ ALWAYS_INLINE node *search(simd level, thread *self, tree *tree, uint64_t key, n
     node *current = link_read(self, *link);
     /* Counting from the root lets the loop run ahead of the cache misses. */
     for (size_t top = current->level, height = top; height > 0; height--) {
-        *link = &inner_links(current)[child_index_with(level, current, key)];
+        const node *parent = current;
+        size_t index = child_index_with(level, parent, height, key);
+        *link = &inner_links(parent)[index];
         current = link_read(self, *link);
-        prefetch_child(current, height, top);
+        expect_child(parent, index, current, height, top);
     }
     return current;
 }
@@ -56,8 +58,9 @@ ALWAYS_INLINE vcas_status tree_update(simd level, thread *self, tree *tree, chan
             swing swing;
             if (likely(link_prepare(self, &swing, link, old, copy.leaf) &&
                        link_swing(self, &swing))) {
+                bool sparse = !edit.adds && old->count <= SPARSE_PAIRS;
                 link_retire_node(self, old, leaf_size(old));
-                if (unlikely(old->count <= SPARSE_PAIRS) && !edit.adds)
+                if (unlikely(sparse))
                     tidy(self, tree, key, false); /* without memory the leaf just stays sparse */
                 return edit.status;
             }

@@ -13,7 +13,15 @@
 
 #include "trees/btree/node.h"
 
-enum { FANOUT = SIZED(128, 8) };
+/* Each split of a leaf replaces its parent, so that has fewer children than the nodes above.
+ * One of those that is wide and nearly full is too large for the pools, which pass it on to the C
+ * library. Such nodes are few, and are seldom replaced. */
+enum { LOW_FANOUT = SIZED(64, 8), FANOUT = SIZED(128, 8) };
+
+ALWAYS_INLINE size_t fanout_at(size_t height)
+{
+    return height == 1 ? LOW_FANOUT : FANOUT;
+}
 
 /* A child with the greatest key that it may hold. */
 typedef struct branch {
@@ -21,9 +29,15 @@ typedef struct branch {
     uint64_t limit;
 } branch;
 
-ALWAYS_INLINE size_t links_start(size_t width)
+/* A bit for each child of a leaves' parent, from when that was made. It lies just before the links.
+ */
+typedef struct forecast {
+    uint64_t narrow, wide;
+} forecast;
+
+ALWAYS_INLINE size_t links_start(size_t width, size_t height)
 {
-    return round_up(sizeof(node) + FANOUT * width, CACHE_LINE);
+    return round_up(sizeof(node) + fanout_at(height) * width + sizeof(forecast), CACHE_LINE);
 }
 
 static inline size_t inner_size(const node *inner)
@@ -42,32 +56,51 @@ static inline uint64_t inner_limit(const node *inner, size_t index)
     return ((key_at(inner->width, inner, index) + 1) << inner->shift) - 1;
 }
 
-/* Asks for all of a narrow node. */
+/* Asks for all of a narrow parent of leaves. */
 ALWAYS_INLINE void inner_prefetch(const void *inner)
 {
-    prefetch(inner, links_start(2) + FANOUT * sizeof(node_link));
+    prefetch(inner, links_start(2, 1) + LOW_FANOUT * sizeof(node_link));
 }
 
 /* Asks for as much as the search of a narrow node reads. */
-ALWAYS_INLINE void inner_prefetch_keys(const void *inner)
+ALWAYS_INLINE void inner_prefetch_keys(const void *inner, size_t height)
 {
-    prefetch(inner, links_start(2));
+    if (height == 1)
+        prefetch(inner, links_start(2, 1));
+    else
+        prefetch(inner, links_start(2, 2));
 }
 
-ALWAYS_INLINE size_t index_in(size_t width, simd level, const node *inner, uint64_t key)
+/* Where leaves of several widths mix, the CPU guesses a leaf's width wrongly, and finds out only
+ * once the leaf has arrived. This makes it branch on the forecast while it waits; from that it then
+ * predicts the real branch. It has no other effect, so a forecast may be out of date. */
+ALWAYS_INLINE void foresee_leaf(const node *parent, size_t index)
 {
-    key >>= inner->shift;
+    const forecast *widths = (const forecast *)payload_of(parent) - 1;
+    if (unlikely(!(widths->narrow >> index & 1))) {
+        if (widths->wide >> index & 1)
+            __asm__ volatile("");
+    }
+}
+
+ALWAYS_INLINE size_t index_in(size_t width, simd level, const node *inner, size_t fanout,
+                              uint64_t key)
+{
+    key >>= width == 8 ? 0 : inner->shift;
     if (unlikely(!in_window(width, inner, key)))
         return key < inner->base ? 0 : inner->count - 1U;
-    return lanes_rank_padded(level, width, inner->lanes, FANOUT, lane_for(inner, key));
+    return lanes_rank_padded(level, width, inner->lanes, fanout, lane_for(width, inner, key));
 }
 
-/* The child for `key`; for one outside the node's own limits, the nearest. */
-ALWAYS_INLINE size_t child_index_with(simd level, const node *inner, uint64_t key)
+/* The child for `key`; for one outside the node's own limits, the nearest. `height` is the node's
+ * level, which a descent knows before the node arrives. */
+ALWAYS_INLINE size_t child_index_with(simd level, const node *inner, size_t height, uint64_t key)
 {
-    return WITH_WIDTH(inner, index_in, level, inner, key);
+    return height == 1 ? WITH_WIDTH(inner, index_in, level, inner, LOW_FANOUT, key)
+                       : WITH_WIDTH(inner, index_in, level, inner, FANOUT, key);
 }
-SIMD_DISPATCH(size_t, child_index, (const node *inner, uint64_t key), inner, key)
+SIMD_DISPATCH(size_t, child_index, (const node *inner, size_t height, uint64_t key), inner, height,
+              key)
 
 /* The number of one bits that a limit ends in. It is below the greatest key. */
 static inline unsigned roundness(uint64_t limit)
@@ -82,6 +115,17 @@ static inline uint64_t limit_between(uint64_t below, uint64_t above)
     return below | (highest_difference - 1);
 }
 
+static forecast forecast_for(const branch *leaves, size_t count)
+{
+    forecast widths = {0};
+    /* A child is NULL if memory ran out, and the parent is then dropped. */
+    for (size_t i = 0; i < count && leaves[i].child; i++) {
+        widths.narrow |= (uint64_t)(leaves[i].child->width == 2) << i;
+        widths.wide |= (uint64_t)(leaves[i].child->width == 8) << i;
+    }
+    return widths;
+}
+
 /* NULL when out of memory. */
 static node *inner_create(thread *self, const branch *branches, size_t count, size_t level)
 {
@@ -91,30 +135,33 @@ static node *inner_create(thread *self, const branch *branches, size_t count, si
     unsigned shift = roundness(common);
     uint64_t least = branches[0].limit >> shift;
     uint64_t greatest = count > 1 ? branches[count - 2].limit >> shift : least;
-    size_t width = width_for(least, greatest);
+    size_t width = width_for(least, greatest), payload = links_start(width, level);
+    if (width == 8)
+        shift = 0; /* which a search then need not wait for; the base is the same for any keys */
 
-    node *fresh = node_allocate(self, packed_size(links_start(width), count, 0));
+    node *fresh = node_allocate(self, packed_size(payload, count, 0));
     if (!fresh)
         return NULL;
-    node_init(fresh, level, count, width, base_for(width, least, greatest), links_start(width));
+    node_init(fresh, level, count, width, base_for(width, least, greatest), payload);
     fresh->shift = (uint8_t)shift;
     link_birth(self, fresh);
     for (size_t i = 0; i + 1 < count; i++)
-        lane_set(width, fresh->lanes, i, lane_for(fresh, branches[i].limit >> shift));
-    for (size_t i = count - 1; i < FANOUT; i++)
+        lane_set(width, fresh->lanes, i, lane_for(width, fresh, branches[i].limit >> shift));
+    for (size_t i = count - 1; i < fanout_at(level); i++)
         lane_set(width, fresh->lanes, i, lane_greatest(width));
     for (size_t i = 0; i < count; i++)
         link_init(self, &inner_links(fresh)[i], branches[i].child);
+    ((forecast *)payload_of(fresh))[-1] = forecast_for(branches, level == 1 ? count : 0);
     return fresh;
 }
 
 /* NULL, or what is wrong with the node's own layout. */
 static const char *inner_fault(const node *inner)
 {
-    size_t count = inner->count, width = inner->width;
-    if (count == 0 || count > FANOUT)
+    size_t count = inner->count, width = inner->width, fanout = fanout_at(inner->level);
+    if (count == 0 || count > fanout)
         return "an inner node has no children or too many";
-    for (size_t i = count - 1; i < FANOUT; i++) {
+    for (size_t i = count - 1; i < fanout; i++) {
         if (lane_get(width, inner->lanes, i) != lane_greatest(width))
             return "an inner node's limits are not padded";
     }

@@ -66,7 +66,8 @@ ALWAYS_INLINE size_t rank_in(size_t width, simd level, const node *leaf, size_t 
 {
     if (unlikely(!in_window(width, leaf, key)))
         return key < leaf->base ? 0 : count;
-    return lanes_rank(level, width, leaf->lanes, count, capacity_of(width), lane_for(leaf, key));
+    return lanes_rank(level, width, leaf->lanes, count, capacity_of(width),
+                      lane_for(width, leaf, key));
 }
 
 ALWAYS_INLINE slice slice_in(size_t width, simd level, const node *leaf, uint64_t lo, uint64_t hi)
@@ -108,7 +109,7 @@ ALWAYS_INLINE size_t unpack_in(size_t width, simd level, const node *leaf, slice
 {
     size_t count = min_size(slice.end - slice.start, room);
     lanes_unpack(level, width, out, room, leaf->lanes + slice.start * width, leaf->base,
-                 leaf_values(leaf) + slice.start, count);
+                 leaf_values(leaf) + slice.start, count, capacity_of(width));
     return count;
 }
 
@@ -140,7 +141,7 @@ ALWAYS_INLINE node *pack_in(size_t width, node *fresh, const vcas_pair *pairs, s
 {
     uint64_t *values = leaf_values(fresh);
     for (size_t i = 0; i < count; i++) {
-        lane_set(width, fresh->lanes, i, lane_for(fresh, pairs[i].key));
+        lane_set(width, fresh->lanes, i, lane_for(width, fresh, pairs[i].key));
         values[i] = pairs[i].value;
     }
     return fresh;
@@ -219,7 +220,7 @@ ALWAYS_INLINE copy apply_in(size_t width, simd level, thread *self, const node *
         return repack(self, old, edit, pair);
     size_t count = old->count;
     const uint64_t *values = leaf_values(old);
-    int64_t lane = lane_for(old, pair.key);
+    int64_t lane = lane_for(width, old, pair.key);
     node *fresh = leaf_allocate(self, width, old->base, edit_count(edit, count));
     if (likely(fresh)) {
         splice splice = {edit.at, edit.drops, edit.adds};

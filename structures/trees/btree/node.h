@@ -34,9 +34,9 @@ typedef struct tree {
 
 /* Calls function(width, ...) with the node's width as a constant. */
 #define WITH_WIDTH(node, function, ...)                                                            \
-    (likely((node)->width == 2) ? function(2, __VA_ARGS__)                                         \
-     : (node)->width == 8       ? function(8, __VA_ARGS__)                                         \
-                                : function(4, __VA_ARGS__))
+    ((node)->width == 2   ? function(2, __VA_ARGS__)                                               \
+     : (node)->width == 8 ? function(8, __VA_ARGS__)                                               \
+                          : function(4, __VA_ARGS__))
 
 /* A window is the keys in [base - reach, base + reach). Tiny ones make a few neighbouring keys go
  * through every width. */
@@ -64,20 +64,26 @@ static inline uint64_t base_for(size_t width, uint64_t least, uint64_t greatest)
     return (start < latest ? start : latest) + reach_of(width);
 }
 
+/* The widest nodes all have one base, so their search can begin before they arrive. */
+ALWAYS_INLINE uint64_t base_of(size_t width, const node *node)
+{
+    return width == 8 ? reach_of(8) : node->base;
+}
+
 ALWAYS_INLINE bool in_window(size_t width, const node *node, uint64_t key)
 {
     return key - node->base + reach_of(width) <= span_of(width);
 }
 
 /* For a key in the window. */
-ALWAYS_INLINE int64_t lane_for(const node *node, uint64_t key)
+ALWAYS_INLINE int64_t lane_for(size_t width, const node *node, uint64_t key)
 {
-    return (int64_t)(key - node->base);
+    return (int64_t)(key - base_of(width, node));
 }
 
 ALWAYS_INLINE uint64_t key_at(size_t width, const node *node, size_t index)
 {
-    return node->base + (uint64_t)lane_get(width, node->lanes, index);
+    return base_of(width, node) + (uint64_t)lane_get(width, node->lanes, index);
 }
 
 ALWAYS_INLINE void *payload_of(const node *node)

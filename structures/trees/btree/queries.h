@@ -58,10 +58,11 @@ ALWAYS_INLINE size_t edge_child(const node *inner, bool last)
     return last ? inner->count - 1U : 0;
 }
 
-/* The last child that the walk needs. */
-ALWAYS_INLINE size_t final_child(simd level, const node *inner, walk walk)
+/* The last child that the walk needs, of the path's node at `height`. */
+ALWAYS_INLINE size_t final_child(simd level, const place *path, size_t height, walk walk)
 {
-    return SIMD_CALL(level, child_index, inner, walk.backward ? walk.lo : walk.hi);
+    return SIMD_CALL(level, child_index, path[height].inner, height,
+                     walk.backward ? walk.lo : walk.hi);
 }
 
 /* Moves the path, which is indexed by level, to the next parent of leaves that the walk needs.
@@ -69,7 +70,7 @@ ALWAYS_INLINE size_t final_child(simd level, const node *inner, walk walk)
 ALWAYS_INLINE bool next_parent(simd level, view *view, place *path, size_t top, walk walk)
 {
     size_t height = 2;
-    while (height <= top && path[height].index == final_child(level, path[height].inner, walk))
+    while (height <= top && path[height].index == final_child(level, path, height, walk))
         height++;
     if (height > top)
         return false;
@@ -92,14 +93,14 @@ ALWAYS_INLINE void visit_leaves(simd level, view *view, place *path, size_t top,
     node_link *ring[RING];
     node_link *link = ring[0] = link_at(path[1]), *last = link_at((place){path[1].inner, final});
     bool more = true;
-    for (size_t visited = 0, asked = 1; visited < asked && walk.wanted > 0; visited++) {
-        size_t ahead = min_size(walk.wanted / TYPICAL_PAIRS + 1, LEAVES_AHEAD);
+    for (size_t visited = 0, asked = 1; walk.wanted > 0; visited++) {
+        size_t ahead = min_size(walk.wanted / TYPICAL_PAIRS, LEAVES_AHEAD);
         while (more && asked <= visited + ahead) {
             if (likely(link != last)) {
                 link += (ptrdiff_t)step_of(walk);
             } else if ((more = final == edge_child(path[1].inner, !walk.backward) &&
                                next_parent(level, view, path, top, walk))) {
-                final = final_child(level, path[1].inner, walk);
+                final = final_child(level, path, 1, walk);
                 link = link_at(path[1]);
                 last = link_at((place){path[1].inner, final});
             } else {
@@ -108,6 +109,8 @@ ALWAYS_INLINE void visit_leaves(simd level, view *view, place *path, size_t top,
             leaf_prefetch(link_peek(view, link));
             ring[asked++ % RING] = link;
         }
+        if (visited == asked)
+            return;
         const node *leaf = link_read_at(view, ring[visited % RING]);
         slice slice = whole_leaf(leaf);
         if (visited == 0 || visited + 1 == asked)
@@ -122,13 +125,13 @@ ALWAYS_INLINE vcas_status tree_walk(simd level, view *view, tree *tree, walk wal
     size_t top = current->level;
     place path[MAX_HEIGHT];
     for (size_t height = top; height > 0; height--) {
-        place here = {current,
-                      SIMD_CALL(level, child_index, current, walk.backward ? walk.hi : walk.lo)};
+        place here = {current, SIMD_CALL(level, child_index, current, height,
+                                         walk.backward ? walk.hi : walk.lo)};
         path[height] = here;
-        prefetch_child(link_peek(view, link_at(here)), height, top);
+        expect_child(current, here.index, link_peek(view, link_at(here)), height, top);
         if (height == 1) {
             /* Most short walks end in their first leaf. The parent tells, before that arrives. */
-            size_t final = final_child(level, current, walk);
+            size_t final = final_child(level, path, 1, walk);
             if (final != here.index || final == edge_child(current, !walk.backward)) {
                 visit_leaves(level, view, path, top, final, walk);
                 return VCAS_OK;
@@ -152,14 +155,14 @@ ALWAYS_INLINE void search_group(simd level, view *view, const node *root, const 
         nodes[i] = root;
     for (size_t height = root->level; height > 0; height--) {
         for (size_t i = 0; i < count; i++) {
-            links[i] = &inner_links(nodes[i])[child_index_with(level, nodes[i], keys[i])];
+            links[i] = &inner_links(nodes[i])[child_index_with(level, nodes[i], height, keys[i])];
             prefetch(links[i], sizeof *links[i]);
         }
         for (size_t i = 0; i < count; i++) {
             if (height == 1)
                 leaf_prefetch_keys(link_peek(view, links[i]));
             else
-                inner_prefetch_keys(link_peek(view, links[i]));
+                inner_prefetch_keys(link_peek(view, links[i]), height - 1);
         }
         for (size_t i = 0; i < count; i++)
             nodes[i] = link_read_at(view, links[i]);

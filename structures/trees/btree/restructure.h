@@ -14,7 +14,7 @@
  * successful updates there are finitely many of them.
  *
  * Widths never stand in the way. A part of a leaf is no wider than the whole, a join of leaves fits
- * at any width or adds nothing, and an inner node has room for FANOUT children at any width. */
+ * at any width or adds nothing, and an inner node has the same fanout at any width. */
 #ifndef TREES_BTREE_RESTRUCTURE_H
 #define TREES_BTREE_RESTRUCTURE_H
 
@@ -45,7 +45,7 @@ typedef struct replacement {
 /* Whether a node may be full: for a leaf, that depends on the key to come. */
 static bool is_large(const node *node)
 {
-    return node->count >= (node->level == 0 ? SURE_PAIRS : FANOUT);
+    return node->count >= (node->level == 0 ? SURE_PAIRS : fanout_at(node->level));
 }
 
 /* Whether child `index` should be joined; if so, *first is the left one of the two. */
@@ -53,7 +53,8 @@ static bool find_join(const thread *self, node *parent, size_t index, size_t *fi
 {
     const node *child = child_of(self, parent, index);
     size_t last = parent->count - 1U;
-    if (last == 0 || child->count >= (child->level == 0 ? SPARSE_PAIRS : SPARSE_FANOUT))
+    if (last == 0 ||
+        child->count >= (child->level == 0 ? SPARSE_PAIRS : sparse_fanout(child->level)))
         return false;
     size_t left = index > 0 ? child_of(self, parent, index - 1)->count : SIZE_MAX;
     size_t right = index < last ? child_of(self, parent, index + 1)->count : SIZE_MAX;
@@ -66,6 +67,7 @@ static bool find_join(const thread *self, node *parent, size_t index, size_t *fi
 static size_t freeze(const thread *self, node *parent, uint64_t limit, branch *branches)
 {
     size_t count = parent->count;
+    prefetch_to_write(inner_links(parent), count * sizeof(node_link));
     for (size_t i = 0; i < count; i++)
         link_freeze(&inner_links(parent)[i]);
     for (size_t i = 0; i < count; i++) {
@@ -88,7 +90,7 @@ static node *note_made(replacement *replacement, node *fresh)
  * between the keys, which leaves both halves narrower. */
 static size_t leeway(size_t count)
 {
-    return count / 8;
+    return count / SIZED(16, 6);
 }
 
 /* The next two deal the contents of `count` siblings into one or two new nodes, which they write
@@ -136,7 +138,7 @@ static size_t regroup_inners(thread *self, replacement *replacement, branch *sib
     size_t total = 0, level = siblings[0].child->level;
     for (size_t i = 0; i < count; i++)
         total += freeze(self, siblings[i].child, siblings[i].limit, below + total);
-    size_t cuts[] = {0, total <= ROOMY_FANOUT ? total : roundest_cut(below, total), total};
+    size_t cuts[] = {0, total <= roomy_fanout(level) ? total : roundest_cut(below, total), total};
     size_t groups = 0;
     for (; cuts[groups] < total; groups++) {
         size_t start = cuts[groups], end = cuts[groups + 1];
@@ -249,7 +251,7 @@ static tidying tidy_once(thread *self, tree *tree, uint64_t key, bool growing)
 
     while (current->level > 0) {
         node *parent = current;
-        size_t index = child_index(parent, key), first;
+        size_t index = child_index(parent, parent->level, key), first;
         current = child_of(self, parent, index);
         cause cause = {index, growing ? find_split(current, key) : NO_REMEDY};
         if (!growing && find_join(self, parent, index, &first))

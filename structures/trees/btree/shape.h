@@ -6,13 +6,23 @@
 #include "trees/btree/leaf.h"
 
 enum {
-    SPARSE_FANOUT = FANOUT / 4, /* an inner node with fewer children is joined with a sibling */
-    SPARSE_PAIRS = SIZED(8, 2), /* a leaf with fewer pairs is, if the result has room to spare */
-    ROOMY_FANOUT = FANOUT * 3 / 4,
+    SPARSE_PAIRS = SIZED(8, 2), /* a leaf with fewer is joined, if the result has room to spare */
     ROOMY_PAIRS = SURE_PAIRS * 3 / 4,
     /* Every inner node but a few on their way to a join has two children or more. */
     MAX_HEIGHT = 64,
 };
+
+/* An inner node with fewer children is joined with a sibling... */
+static inline size_t sparse_fanout(size_t height)
+{
+    return fanout_at(height) / 4;
+}
+
+/* ...and if the two have more than this, they share them out. */
+static inline size_t roomy_fanout(size_t height)
+{
+    return fanout_at(height) * 3 / 4;
+}
 
 static inline size_t node_size(const node *node)
 {
@@ -24,14 +34,17 @@ static inline node *child_of(const thread *self, const node *parent, size_t inde
     return link_read(self, &inner_links(parent)[index]);
 }
 
-/* Asks for the child of a node at `height`, unless so few nodes are at its level that it is
- * probably in the cache. `top` is the root's level. */
-ALWAYS_INLINE void prefetch_child(const void *child, size_t height, size_t top)
+/* Prepares for a descent to `child`, the one at `index` in a node at `height`. The root is at
+ * `top`; it and the few nodes just below it are probably in the cache. */
+ALWAYS_INLINE void expect_child(const node *parent, size_t index, const void *child, size_t height,
+                                size_t top)
 {
-    if (height == 1)
+    if (height == 1) {
         leaf_prefetch(child);
-    else if (height + 1 < top)
-        inner_prefetch_keys(child);
+        foresee_leaf(parent, index);
+    } else if (height == 2 && top > 2) {
+        inner_prefetch(child);
+    }
 }
 
 #endif

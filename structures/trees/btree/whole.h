@@ -22,8 +22,9 @@ static node *build_subtree(thread *self, const vcas_pair *pairs, size_t count, s
 {
     if (level == 0)
         return leaf_create(self, pairs, count);
-    branch branches[ROOMY_FANOUT] = {0};
-    size_t child_span = span / ROOMY_FANOUT, children = (count + child_span - 1) / child_span;
+    branch branches[FANOUT] = {0};
+    size_t child_span = span / roomy_fanout(level),
+           children = (count + child_span - 1) / child_span;
     size_t built = 0;
     for (size_t start = 0; built < children; built++) {
         size_t share = count / children + (built < count % children);
@@ -43,8 +44,8 @@ static node *build_subtree(thread *self, const vcas_pair *pairs, size_t count, s
 static bool tree_build(thread *self, tree *tree, const vcas_pair *pairs, size_t count)
 {
     size_t level = 0, span = ROOMY_PAIRS;
-    for (; span < count; span *= ROOMY_FANOUT)
-        level++;
+    while (span < count)
+        span *= roomy_fanout(++level);
     node *root = build_subtree(self, pairs, count, level, span);
     return root && link_init(self, &tree->root, root);
 }
