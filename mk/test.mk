@@ -79,6 +79,11 @@ $(LANES): $(call objects,tests/platform/lanes.c structures/platform/simd.c)
 	@mkdir -p $(@D)
 	$(CC) $(ALL_LDFLAGS) $^ -o $@
 
+# The same with SIMDe in place of the instructions, for an x86-64 CPU that lacks some.
+$(LANES)-simde: tests/platform/lanes.c tests/platform/simde/immintrin.h $(wildcard structures/platform/simd*)
+	@mkdir -p $(@D)
+	$(CC) -Itests/platform/simde $(ALL_CPPFLAGS) -Iharness $(ALL_CFLAGS) -O0 -Wno-psabi $(filter %.c,$^) -o $@
+
 # What each variant runs. Slow ones leave out the tests to which they add nothing.
 
 EFFORT ?= 0.1
@@ -95,7 +100,7 @@ cpu_has = $(shell grep -qw $(1) /proc/cpuinfo && echo yes)
 SLOWER_SIMD := $(if $(call cpu_has,avx2),portable) $(if $(call cpu_has,avx512f),avx2)
 
 VARIANT_RUNS := run-generic run-lanes $(UNITS:$(BUILD)/tests/%=run-unit/%) \
-	$(if $(filter release,$(VARIANT)),$(SLOWER_SIMD:%=run-simd-%))
+	$(if $(filter release,$(VARIANT)),$(SLOWER_SIMD:%=run-simd-%) $(if $(call cpu_has,sse2),run-lanes-simde))
 .PHONY: run-variant $(VARIANT_RUNS) $(addprefix suite-,$(TEST_SUITES))
 
 run-variant: $(BUILD)/vcas-bench $(VARIANT_RUNS)
@@ -103,8 +108,8 @@ run-variant: $(BUILD)/vcas-bench $(VARIANT_RUNS)
 run-generic: $(GENERIC)
 	$(RUN_SUITE) $(VARIANT)/generic $(RUN_GENERIC) $(generic_$(VARIANT))
 
-run-lanes: $(LANES)
-	$(RUN_SUITE) $(VARIANT)/platform/lanes $(EMULATOR) $<
+run-lanes run-lanes-simde: run-%: $(BUILD)/tests/platform/%
+	$(RUN_SUITE) $(VARIANT)/platform/$* $(EMULATOR) $<
 
 $(filter run-simd-%,$(VARIANT_RUNS)): run-simd-%: $(GENERIC)
 	$(RUN_SUITE) $(VARIANT)/simd-$* env VCAS_SIMD=$* $(RUN_GENERIC) --test model,sorted
