@@ -16,6 +16,8 @@ OVERRIDES = {
     "update_threads": "in figures with dedicated threads",
     "query_threads": "in figures with dedicated threads",
     "keys": "sizes after prefill, such as 100K,10M",
+    "key_range": "the keys to draw from: a count, or a multiple of --keys such as 2x",
+    "key_set": "dense, hashed, clustered, geoip or files of keys",
     "mix": "insert-delete-find-range in percent, such as 30-20-49-1",
     "rqsize": "sizes of the queries",
     "dist": "uniform or zipf:EXPONENT",
@@ -61,7 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--scale", type=_typed(values.choice(*SCALES)), default="quick", metavar="SCALE",
         help="smoke (a minute), quick (the default; under 10 minutes) or paper (hours)")
     add("--figure", **names, help="ids such as 2a,2j or ycsb-*; paper, extra or all (the default)")
-    add("--workload", **files, help="your own workload file")
+    add("--workload", **files, help="your own workload file, or one of YCSB's")
     add("--plugin", **files, help="add the structures of a shared library to the figures")
     add("--name", type=_typed(check_name), metavar="RUN",
         help="the folder under results/ and plots/ (default: the scale and the time)")

@@ -21,7 +21,7 @@ from .common.model import Figure, digest, group_by
 from .common.values import plural, show_bytes, show_count, show_duration
 from .drawing.chart import points_by_panel
 from .drawing.report import Report
-from .running import plan, slurm
+from .running import inputs, plan, slurm
 from .running.batches import Batch, make_batches, prefill_of, wanted_trials
 from .running.bench import Bench
 from .running.runner import Runner
@@ -44,6 +44,9 @@ class Session:
             self.request = replace(self.request, workloads=[
                 each for each in self.request.workloads if each.id in options.slurm_task])
         self.bench = Bench(Path(os.environ.get("VCAS_BENCH", "build/vcas-bench")), options.plugin)
+        self.request, remarks = inputs.resolve(self.request, self.bench)
+        for remark in remarks:
+            log.print(f"vcas-figures: {remark}")
         self.origin = self.bench.origin()
         self.figures = plan.figures(self.request, self.bench, self.origin.id)
         if not any(each.points or any(omission.needs_bytes for omission in each.omissions)
@@ -52,7 +55,8 @@ class Session:
                 f"{each.label}: {each.reason}" for figure in self.figures
                 for each in figure.omissions)))
         self.request_id = digest([
-            [each.id for each in self.figures], options.scale, options.structure, options.overrides,
+            [each.id for each in self.figures], options.scale, options.structure,
+            repr(self.request.overrides),
             [repr(each) for each in self.request.workloads], [*map(str, options.plugin)],
             self.origin.build if options.slurm else self.origin.id])
         self.run = self._choose_run()

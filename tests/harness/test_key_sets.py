@@ -70,7 +70,8 @@ def test_a_range_returns_as_many_pairs_as_with_dense_keys(tmp_path):
 ])
 def test_skipped_work_is_named(lazy, key_set, fault, line, env, cause):
     [record] = records(f"--structure Lazy --threads 2 --warmup 0 --keys 10K --seconds 0.3 {line}",
-                       "--key-set", key_set, "--plugin", lazy, env={"FAULT": fault, **env}, status=1)
+                       "--key-set", key_set, "--plugin", lazy, env={"FAULT": fault, **env},
+                       status=1)
     assert cause in record["error"]
 
 
@@ -88,7 +89,8 @@ def test_the_same_keys_in_any_form_are_one_set(tmp_path, contents):
 
 
 def test_other_keys_have_another_digest(tmp_path):
-    assert identity(saved(tmp_path, lines(KEYS))) != identity(saved(tmp_path, lines([0, *KEYS[1:]])))
+    first = identity(saved(tmp_path, lines(KEYS)))
+    assert identity(saved(tmp_path, lines([0, *KEYS[1:]]))) != first
 
 
 @pytest.mark.parametrize("contents, cause", [
@@ -135,6 +137,6 @@ def test_geoip_takes_the_start_of_each_range(tmp_path):
 
 
 def test_compare_reads_a_file_once_for_all_its_rounds():
-    done = bench(*"compare --structure BTree,CT-64 --keys 50 --seconds 5ms --trials 2 --json".split(),
-                 "--key-set", "/dev/stdin", input=lines(KEYS))
+    done = bench(*"compare --structure BTree,CT-64 --keys 50 --seconds 5ms --trials 2".split(),
+                 "--json", "--key-set", "/dev/stdin", input=lines(KEYS))
     assert [r["key_set_keys"] for r in objects(done)] == [len(KEYS)]

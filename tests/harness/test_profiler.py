@@ -39,7 +39,8 @@ def commands_of(line, fifos, kind):
 @pytest.mark.parametrize("kind", ["fifo", "fd"])
 def test_events_are_on_for_each_trial_and_off_for_the_warm_up(fifos, kind):
     heard, output = commands_of(
-        "run --structure BTree --keys 1K --warmup 0.2 --seconds 50ms --trials 2 --json", fifos, kind)
+        "run --structure BTree --keys 1K --warmup 0.2 --seconds 50ms --trials 2 --json",
+        fifos, kind)
     words = [word for word, _ in heard]
     assert words == ["disable\n"] + ["enable\n", "disable\n"] * (len(words) // 2)
     assert len(words) == 5 or output.count('"repeats": 0') < 2

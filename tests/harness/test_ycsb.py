@@ -41,18 +41,20 @@ def trials(path, line, *words, **options):
     PLAIN + "recordcount\\=9\nrecordcount\\ 9\nRecordCount=9\n",
     PLAIN.replace("500", "5\\\r\n   00").replace("recordcount", "\\u0072e\\cord\\\n\tcount"),
     PLAIN.replace("0.5", "3e1f"),
-    PLAIN + "workload=com.yahoo.ycsb.workloads.CoreWorkload\ninsertstart=0\ninsertcount=500\ntarget=0",
-], ids=range(16))
+    PLAIN + "workload=com.yahoo.ycsb.workloads.CoreWorkload\n",
+    PLAIN + "insertstart=0\ninsertcount=500\ntarget=0",
+], ids=range(17))
 def test_the_same_workload_in_any_form_has_one_digest(saved, text):
     assert point_of(saved(text))["ycsb_digest"] == point_of(saved(PLAIN))["ycsb_digest"]
 
 
 def test_other_work_has_another_digest(saved):
     scans = PLAIN + "scanproportion=1\ninsertproportion=1\n"
-    texts = [PLAIN, PLAIN.replace("updateproportion", "updateproportion=0\nreadmodifywriteproportion"),
+    texts = [PLAIN, PLAIN + "updateproportion=0\nreadmodifywriteproportion=0.5",
              *(scans + line for line in [
-                 "", "insertorder=ordered", "maxscanlength=9", "minscanlength=9", "operationcount=9",
-                 "scanlengthdistribution=zipfian", "requestdistribution=hotspot",
+                 "", "insertorder=ordered", "maxscanlength=9", "minscanlength=9",
+                 "operationcount=9", "scanlengthdistribution=zipfian",
+                 "requestdistribution=hotspot",
                  "requestdistribution=hotspot\nhotspotopnfraction=0.9"])]
     assert len({point_of(saved(text))["ycsb_digest"] for text in texts}) == len(texts)
 
@@ -119,9 +121,10 @@ def test_the_core_workloads(letter, updates, scans, grows):
                    "--threads", 3, "--keys", "20K", "--seconds", "30ms")
     assert len(found) == 4
     for record in found:
-        error = 3 / (record["ops_per_sec"] * record["seconds"]) ** 0.5
-        assert record["updates_per_sec"] / record["ops_per_sec"] == pytest.approx(updates, abs=error)
-        assert record["queries_per_sec"] / record["ops_per_sec"] == pytest.approx(scans, abs=error)
+        rate = record["ops_per_sec"]
+        error = 3 / (rate * record["seconds"]) ** 0.5
+        assert record["updates_per_sec"] / rate == pytest.approx(updates, abs=error)
+        assert record["queries_per_sec"] / rate == pytest.approx(scans, abs=error)
         assert record["keys_per_query"] == pytest.approx(50.5 * bool(scans), abs=0.5 + 60 * error)
         new_keys = record["size_after"] - record["size_before"]
         assert new_keys >= round(record["updates_per_sec"] * record["seconds"]) * grows

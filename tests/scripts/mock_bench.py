@@ -47,6 +47,17 @@ def topology():
         "clocks": part.get("clocks", ["counter", "optimistic", "hardware"])}))
 
 
+def describe():
+    option, path = sys.argv[2:4]
+    if option != "--ycsb":
+        print("vcas-bench: --key-set geoip needs the package tor-geoipdb", file=sys.stderr)
+        sys.exit(2)
+    print(json.dumps({
+        "ycsb": path, "ycsb_digest": path[-1] * 16, "ycsb_threadcount": 0, "keys": 100_000,
+        "key_set": "hashed", "mix": "0-0-100-0", "dist": "ycsb:zipfian", "rqsize": 0,
+        "update": "insert" if path[-1] in "cde" else "put"}))
+
+
 def act_out(fault, name):
     if fault == "crash":
         print(f"vcas-bench: {name} crashed (Segmentation fault)", file=sys.stderr)
@@ -107,4 +118,4 @@ def run():
         print("\n".join(records), flush=True)
 
 
-{"list": list_structures, "topology": topology, "run": run}[sys.argv[1]]()
+{"list": list_structures, "topology": topology, "describe": describe, "run": run}[sys.argv[1]]()

@@ -111,7 +111,7 @@ def test_the_papers_figures_are_all_shipped():
     assert [each.id for each in workload.select(["paper"], [])] == (
         "2a 2b 2c 2d 2e 2f 2g 2h 2i 2j 2k 2m 3 mem-batched mem-bst".split())
     assert [each.id for each in workload.select(["Fig2A", "YCSB_*"], [])] == (
-        "2a ycsb-a ycsb-b ycsb-c ycsb-e".split())
+        "2a ycsb-a ycsb-b ycsb-c ycsb-d ycsb-e ycsb-f".split())
 
 
 def test_a_shipped_file_works_as_ones_own(tmp_path):

@@ -7,8 +7,9 @@ from .values import plural, show_count
 
 # The fields of a point that tell one setting of a figure from another.
 FIELDS = ("keys", "mix", "update", "dist", "query", "rqsize", "threads", "update_threads",
-          "query_threads", "hold_snapshots")
-_UNREMARKABLE = {"update": "insert", "dist": "uniform", "hold_snapshots": 0}
+          "query_threads", "hold_snapshots", "key_set", "ycsb")
+DECIDED_BY_YCSB = ("mix", "update", "dist", "query", "rqsize")
+_UNREMARKABLE = {"update": "insert", "dist": "uniform", "hold_snapshots": 0, "key_set": "dense"}
 
 
 def field_value(point: Point, name: str) -> Any:
@@ -17,7 +18,9 @@ def field_value(point: Point, name: str) -> Any:
         return None
     if name == "threads" and not point.mix:
         return None
-    return getattr(point, name)
+    if name in DECIDED_BY_YCSB and point.ycsb:
+        return None
+    return (point.key_set or "dense") if name == "key_set" else getattr(point, name)
 
 
 def _phrase(point: Point, name: str) -> str:
@@ -27,7 +30,9 @@ def _phrase(point: Point, name: str) -> str:
     if name == "update":
         return "inserts are puts"
     if name == "keys":
-        return f"{show_count(value)} key{'s' * (value > 1)}"
+        return f"{show_count(value)} key{'s' * (value > 1)}" if value else "empty start"
+    if name in ("key_set", "ycsb"):
+        return f"key set {value}" if name == "key_set" else f"YCSB {value}"
     if name == "dist":
         return "sorted keys" if value == "sorted" else value.replace("zipf:", "Zipf ")
     if name == "query":

@@ -24,7 +24,7 @@ class Metric:
 
 LATENCIES = {
     f"{kind}_{field}_ns": Metric(f"{name} {kind} latency", "ns", ("latency", kind, f"{field}_ns"))
-    for kind in ("insert", "delete", "find", "query")
+    for kind in ("insert", "delete", "find", "query", "update", "modify")
     for field, name in (("p50", "p50"), ("p99", "p99"), ("p999", "p99.9"))
 }
 

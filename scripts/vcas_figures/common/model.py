@@ -51,6 +51,9 @@ class Point:
     plugin: Optional[str]  # the digest of the file that the structure came from
     sliced: bool = False
     copy: int = 0  # 1 for a second instance of the same structure, which gives the noise floor
+    # A file is its name and its digest, as in "books (1f0c93ab)".
+    key_set: Optional[str] = None  # None for dense keys, unless with YCSB
+    ycsb: Optional[str] = None  # `mix`, `dist` and the like then only sum up what it says
 
     @property
     def label(self) -> str:

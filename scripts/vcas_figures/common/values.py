@@ -5,9 +5,11 @@ Each parser takes a string or a TOML value, and raises ValueError with the cause
 
 import difflib
 import math
+import os
 import re
 import unicodedata
 from decimal import Decimal
+from pathlib import Path
 from typing import Callable, Iterable, TypeVar, Union
 
 T = TypeVar("T")
@@ -17,7 +19,9 @@ MAX_THREADS = 4096
 MAX_KEYS = 2**48
 MAX_CHARACTERS = 1000
 VARIANTS = ("counter", "optimistic", "hardware", "plain-epochs")
+KEY_SETS = ("dense", "hashed", "clustered", "geoip")
 
+_PERCENT = re.compile(r"\d+|\d*\.\d{1,4}0*")
 _COUNT = re.compile(r"(\d+(?:_\d+)*(?:\.\d+)?(?:e\+?\d{1,2})?)\s*([kmg]?)", re.ASCII)
 _SUFFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 
@@ -131,7 +135,7 @@ def threads(least: int) -> Parser[Union[int, str]]:
 
 def keys(value: object) -> Union[int, str]:
     """A count, or "large" for the size that the scale chooses."""
-    return choice("large")(value) if _word(value).startswith("l") else count(1, MAX_KEYS)(value)
+    return choice("large")(value) if _word(value).startswith("l") else count(0, MAX_KEYS)(value)
 
 
 def key_range(value: object) -> Union[int, str]:
@@ -143,13 +147,26 @@ def key_range(value: object) -> Union[int, str]:
 def mix(value: object) -> str:
     """insert-delete-find-range, and perhaps the original artifact's fifth part, the rqsize."""
     parts = [part.strip() for part in _word(value).split("-")]
-    if len(parts) not in (4, 5) or not all(part.isdecimal() for part in parts[:4]):
-        raise ValueError(f"{value!r} is not insert-delete-find-range, such as 30-20-49-1")
-    shares = [int(part) for part in parts[:4]]
+    if len(parts) not in (4, 5) or not all(_PERCENT.fullmatch(part) for part in parts[:4]):
+        raise ValueError(f"{value!r} is not insert-delete-find-range, such as 30-20-49-1 or "
+                         "2.5-2.5-95-0, with at most four decimals")
+    shares = [Decimal(part) for part in parts[:4]]
     if sum(shares) != 100:
         raise ValueError(f"{value} adds up to {sum(shares)}; insert-delete-find-range must add "
                          "up to 100")
-    return "-".join(map(str, shares + [count(1, MAX_KEYS)(part) for part in parts[4:]]))
+    return "-".join([f"{share.normalize():f}" for share in shares]
+                    + [str(count(1, MAX_KEYS)(part)) for part in parts[4:]])
+
+
+def path(value: object) -> Path:
+    text(value)
+    if "\0" in str(value):
+        raise ValueError(f"{value!r} is not a file's name")
+    return Path(os.path.expanduser(str(value).strip()))
+
+
+def key_set(value: object) -> Union[str, Path]:
+    return fold(text(value)) if fold(text(value)) in KEY_SETS else path(value)
 
 
 def dist(value: object) -> str:

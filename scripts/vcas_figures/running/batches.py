@@ -74,7 +74,8 @@ def instance_of(trial: Trial) -> int:
 def prefill_of(point: Point) -> Hashable:
     """Equal for points that one process can run on one prefill. Held snapshots stay apart,
     since they leave the node pools swollen."""
-    return point.keys, point.key_range, point.hold_snapshots, point.latency, point.sample_memory
+    return (point.keys, point.key_range, point.hold_snapshots, point.latency, point.sample_memory,
+            point.key_set, point.ycsb)
 
 
 def _twins(figures: list[Figure]) -> list[tuple[str, str]]:

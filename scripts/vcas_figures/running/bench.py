@@ -17,6 +17,7 @@ from ..common.values import fold
 from .patience import waits
 
 _ANSWER_SECONDS = 30
+_READING_SECONDS = 3600  # a key file may have gigabytes
 _COMMIT_STAMP = re.compile(rb"vcas-commit:.{36}", re.DOTALL)  # see harness/common/version.c
 
 
@@ -48,12 +49,13 @@ class Bench:
         self.topology = self._ask("topology")[0]
         # One that cannot may still have a run of format 1 to finish.
         self.slices = "--sliced" in self._output("run", "--help")
+        self.paths: dict[str, str] = {}  # of key files and YCSB files, by a point's name for them
         self.structures: dict[str, Structure] = {}
         self._add_structures(None)
         for plugin in dict.fromkeys(plugin.resolve() for plugin in plugins):
             self._add_structures(plugin)
 
-    def _output(self, *arguments: str) -> str:
+    def _output(self, *arguments: str, seconds: int = _ANSWER_SECONDS) -> str:
         asked = " ".join(["vcas-bench", *arguments])
         try:
             child = subprocess.Popen([str(self.binary), *arguments], text=True, errors="replace",
@@ -62,13 +64,13 @@ class Bench:
         except OSError as error:
             raise Failure(f"{asked} did not answer: {error}") from None
         with child:
-            for wait in waits(_ANSWER_SECONDS):
+            for wait in waits(seconds):
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     output, errors = child.communicate(timeout=wait)
                     break
             else:
                 child.kill()
-                raise Failure(f"{asked} did not answer in {_ANSWER_SECONDS} seconds")
+                raise Failure(f"{asked} did not answer in {seconds} seconds")
         if child.returncode != 0:
             kind = UsageError if child.returncode == UsageError.status else Failure
             raise kind(errors.strip() or f"{asked} ended with status {child.returncode}")
@@ -77,6 +79,9 @@ class Bench:
     def _ask(self, command: str, *options: str) -> list[Json]:
         lines = self._output(command, "--json", *options).split("\n")
         return [json.loads(line) for line in lines if line.startswith('{"')]
+
+    def describe(self, *options: str) -> Json:
+        return dict(json.loads(self._output("describe", *options, seconds=_READING_SECONDS)))
 
     def _add_structures(self, plugin: Optional[Path]) -> None:
         """Each plugin is listed alone, so that a bad one is named."""

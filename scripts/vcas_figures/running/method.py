@@ -19,9 +19,9 @@ class Method:
     seconds: Optional[float]
 
     def _can_slice(self, point: Point) -> bool:
-        """Sorted inserts slow down as the tree grows, so their result depends on a trial's length.
-        Oversubscribed threads need many of the scheduler's own slices."""
-        return (self.bench.slices and point.dist != "sorted" and not point.hold_snapshots
+        """A structure that starts empty slows down as it grows, so its result depends on a trial's
+        length. Oversubscribed threads need many of the scheduler's own slices."""
+        return (self.bench.slices and bool(point.keys) and not point.hold_snapshots
                 and not point.sample_memory and point.threads <= self.bench.cpus)
 
     def timed(self, point: Point, wants_slices: bool = False) -> Point:

@@ -70,7 +70,7 @@ def _operations(point: Point) -> list[str]:
     mix = point.mix or ("50-50-0-0" if point.update_threads else "0-0-0-0")
     names = (point.update, "delete", "find")
     return ([name for name, share in zip(names, sweep.shares(mix)) if share]
-            + ([point.query] if point.query else [])
+            + (["range" if point.ycsb else point.query] if point.query else [])
             + (["snapshot"] if point.hold_snapshots else []))
 
 
@@ -81,6 +81,8 @@ def _obstacle(point: Point, structure: Structure, kind: str, bench: Bench) -> Op
     needed = bytes_needed(point, bench)
     if structure.kind != kind:
         return Omission(label, f"not a {kind}")
+    if kind == "queue" and (point.key_set or point.ycsb):
+        return Omission(label, "a queue has no keys")
     if variants and "versioned" not in structure.traits:
         return Omission(label, "only versioned structures have variants")
     if clocks:
@@ -101,6 +103,26 @@ def _notes(workload: Workload, request: Request) -> list[str]:
     if large and request.scale.large != sweep.PAPER_LARGE:
         return [f"Shrunk: {show_count(request.scale.large)} keys stand in for the paper's 100M."]
     return []
+
+
+def _within_key_files(settings: list[Point], workload: Workload,
+                      request: Request) -> tuple[list[Point], list[str]]:
+    """With notes. Only a file that the user did not ask for is passed over when it is too small."""
+    sizes = {each.label: each.facts["key_set_keys"]
+             for given in (workload.run, *workload.cases, request.overrides)
+             for each in given.get("key_set", []) if each.facts}
+    kept, notes = [], []
+    for point in settings:
+        needed = sweep.keys_needed(point)
+        if needed <= sizes.get(point.key_set, needed):
+            kept.append(point)
+            continue
+        cause = (f"{point.key_set} is too small: it has {sizes[point.key_set]:,} distinct keys, "
+                 f"and the workload draws from {needed:,}")
+        if workload.path.parent != SHIPPED or "key_set" in request.overrides:
+            raise UsageError(f"figure {workload.id}: the key file {cause}; lower the keys")
+        notes.append(f"Left out: {cause}.")
+    return kept, list(dict.fromkeys(notes))
 
 
 def _method(workload: Workload, request: Request, bench: Bench) -> Method:
@@ -151,7 +173,9 @@ def _figure(workload: Workload, request: Request, bench: Bench, origin: str) -> 
     method = _method(workload, request, bench)
     fitting = (workload, request.overrides, request.scale, bench.cpus,
                "scan" if kind == "queue" else "range")
-    settings = [method.timed(each) for each in sweep.settings_of(*fitting)]
+    settings, notes = _within_key_files(
+        [method.timed(each) for each in sweep.settings_of(*fitting)], workload, request)
+    notes += workload.notes + _notes(workload, request)
     sweep.check_limit(len(settings) * len(series), "points", workload.path)
 
     twins = {each.twin for each in series}
@@ -180,7 +204,7 @@ def _figure(workload: Workload, request: Request, bench: Bench, origin: str) -> 
         workload.plot.relative and not request.scale.is_large(point))) for point in points}
     figure = Figure(workload.id, workload.title, origin, method.trials or request.scale.trials,
                     workload.plot, series, points, list(dict.fromkeys(omissions)),
-                    _notes(workload, request) + _caveats(points, bench), claims, counts=counts,
+                    notes + _caveats(points, bench), claims, counts=counts,
                     own=scope.own_conditions(*fitting) if claims else [])
     return _also_measuring(figure, _for_claims(figure, method))
 
@@ -224,7 +248,7 @@ def check_overrides(request: Request) -> None:
     for name in request.overrides:
         if not any(sweep.applies(name, case) for case in cases):
             raise UsageError(f"--{name.replace('_', '-')} applies to none of the chosen figures: "
-                             "an option cannot turn sorted, mixed or dedicated threads into "
-                             "another of the three, but your own workload file can")
+                             "an option cannot turn YCSB, sorted, mixed or dedicated threads into "
+                             "another of the four, but your own workload file can")
     if "threads" in request.overrides and is_dedicated(request.overrides):
         raise UsageError("--threads cannot go with --update-threads or --query-threads")

@@ -9,11 +9,14 @@ import signal
 import subprocess
 from typing import Callable, Optional
 
-from ..common.model import Json, Trial
+from ..common.describe import DECIDED_BY_YCSB
+from ..common.errors import Failure
+from ..common.model import Json, Point, Trial
 from .batches import Batch, instance_of
 from .bench import Bench
 from .patience import waits
 
+_FILES = ("key_set", "ycsb")
 _PR_SET_PDEATHSIG = 1
 _INTERRUPTS = (-signal.SIGINT, -signal.SIGTERM, -signal.SIGHUP)
 
@@ -23,14 +26,26 @@ def die_with_parent() -> None:
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
-def plan_line(trial: Trial, tag: int) -> Json:
+def plan_line(trial: Trial, tag: int, bench: Bench) -> Json:
     point = trial.point
     names = ["keys", "key_range", "query", "rqsize", "dist", "update", "hold_snapshots", "seconds"]
     names += ["mix", "threads"] if point.mix else ["update_threads", "query_threads"]
     names += ["sliced"] if point.sliced else []
-    line = {name: getattr(point, name) for name in names if getattr(point, name) is not None}
+    line = {name: getattr(point, name) for name in names if getattr(point, name) is not None
+            and not (point.ycsb and name in DECIDED_BY_YCSB)}
+    line.update({name: bench.paths.get(label, label) for name in _FILES
+                 if (label := getattr(point, name))})
     return {"structure": point.label, **line, "seed": 1 + instance_of(trial),
             "trial": trial.number, "tag": tag}
+
+
+def _check_files(record: Json, point: Point) -> None:
+    """The record then names each file as the point does, since a path is of no use elsewhere."""
+    for name in _FILES:
+        if digest := record.get(f"{name}_digest"):
+            if not getattr(point, name).endswith(f"({digest[:8]})"):
+                raise Failure(f"{record[name]} changed during the run, so the run stops here")
+            record[name] = os.path.basename(record[name])
 
 
 def _command(bench: Bench, batch: Batch, timeout: int) -> list[str]:
@@ -47,6 +62,7 @@ def _command(bench: Bench, batch: Batch, timeout: int) -> list[str]:
 class Process:
     def __init__(self, bench: Bench, batch: Batch, timeout: int, warn: Callable[[str], None]):
         self._warn = warn
+        self._trials = batch.trials
         self._last_words = ""
         self._overdue = False
         self._lines: list[bytes] = []
@@ -57,7 +73,7 @@ class Process:
         assert self._child.stdin
         # It reads the whole plan before it runs any, or else it has ended and `ending` says why.
         with contextlib.suppress(BrokenPipeError), self._child.stdin as plan:
-            plan.writelines(json.dumps(plan_line(trial, tag)).encode() + b"\n"
+            plan.writelines(json.dumps(plan_line(trial, tag, bench)).encode() + b"\n"
                             for tag, trial in enumerate(batch.trials))
         self._selector = selectors.DefaultSelector()
         for stream in (self._child.stdout, self._child.stderr):
@@ -93,6 +109,7 @@ class Process:
             except ValueError:
                 continue
             if isinstance(record, dict) and record.pop("tag", None) == tag:
+                _check_files(record, self._trials[tag].point)
                 return record
         return None
 

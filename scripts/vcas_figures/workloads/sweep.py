@@ -3,11 +3,13 @@
 import itertools
 import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Iterator, Optional, Union
 
+from ..common.describe import DECIDED_BY_YCSB
 from ..common.errors import UsageError
 from ..common.model import Json, Point
-from .workload import DIMENSIONS, Workload, is_dedicated
+from .workload import DIMENSIONS, Input, Workload, is_dedicated
 
 LIMITS = {"points": 10_000, "trials": 100_000, "panels": 24}
 PAPER_LARGE = 100_000_000
@@ -55,6 +57,7 @@ _DEFAULTS: Json = {
     "keys": [100_000], "mix": ["30-20-50-0"], "threads": [1], "update_threads": [0],
     "query_threads": [0], "query": [None], "rqsize": [1024], "dist": ["uniform"],
     "hold_snapshots": [0], "update": "insert", "latency": False, "key_range": None,
+    "key_set": [None], "ycsb": [None],
 }
 
 
@@ -68,13 +71,16 @@ def _oversubscribe(counts: list[int]) -> list[int]:
     return counts + [counts[-1] * 2**i for i in range(1, _THREAD_COUNTS - len(counts) + 1)]
 
 
-def shares(mix: str) -> list[int]:
-    return [int(part) for part in mix.split("-")]
+def shares(mix: str) -> list[Fraction]:
+    return [Fraction(part) for part in mix.split("-")]
 
 
 def applies(override: str, settings: Json) -> bool:
     """An override changes a figure's values, but not what kind of experiment it is."""
-    if override in ("keys", "mix", "dist", "rqsize") and settings.get("dist") == ["sorted"]:
+    if override in ("keys", "key_range", "mix", "dist", "rqsize") and (
+            settings.get("dist") == ["sorted"]):
+        return False
+    if override in DECIDED_BY_YCSB and "ycsb" in settings:
         return False
     if override in ("update_threads", "query_threads"):
         return is_dedicated(settings)
@@ -98,6 +104,8 @@ def _thread_settings(settings: Json, overrides: Json, cpus: int) -> list[tuple[i
 
 
 def _key_range(given: Union[None, int, str], keys: int, mix: Optional[str]) -> int:
+    if keys == 0 and not isinstance(given, int):
+        raise ValueError("keys 0 starts empty, so it needs a key range such as 1M")
     if isinstance(given, str):
         return keys * int(given[:-1])
     if given is not None:
@@ -111,17 +119,22 @@ def _key_range(given: Union[None, int, str], keys: int, mix: Optional[str]) -> i
 def _normal(point: Point, key_range: Union[None, int, str], default_query: str = "range") -> Point:
     """With its key range, and with None for each field that cannot matter."""
     keys, mix, rqsize = point.keys, point.mix, point.rqsize
+    if point.ycsb:
+        if not keys:
+            raise ValueError("a YCSB workload cannot start from 0 keys")
+        return replace(point, key_range=_key_range(key_range, keys, mix) if key_range else None)
     if point.update_threads or point.query_threads:
         mix = None
     elif mix and len(shares(mix)) == 5:
-        mix, rqsize = mix.rpartition("-")[0], shares(mix)[4]
+        mix, rqsize = mix.rpartition("-")[0], int(shares(mix)[4])
     if point.dist == "sorted":
         if mix is None:
             raise ValueError("run.dist: sorted cannot go with dedicated threads")
         keys, mix = None, "100-0-0-0"
     queries = shares(mix)[3] if mix else point.query_threads
     query = (point.query or default_query) if queries else None
-    return replace(point, keys=keys, key_range=keys and _key_range(key_range, keys, mix), mix=mix,
+    return replace(point, keys=keys, mix=mix,
+                   key_range=None if keys is None else _key_range(key_range, keys, mix),
                    query=query, rqsize=rqsize if query and query not in _WITHOUT_RQSIZE else None)
 
 
@@ -129,26 +142,30 @@ def _points(workload: Workload, given: Json, threads: list[tuple[int, int, int]]
             scale: Scale, default_query: str) -> Iterator[Point]:
     seconds = given.get("seconds", scale.seconds)
     sample = max(seconds / _MEMORY_SAMPLES, 0.001) if workload.plot.x == "time" else None
-    names = ("keys", "dist", "mix", "query", "rqsize", "hold_snapshots")
-    for keys, dist, mix, query, rqsize, held, (total, updaters, queriers) in itertools.product(
-            *(given[name] for name in names), threads):
+    names = ("keys", "dist", "mix", "query", "rqsize", "hold_snapshots", "key_set", "ycsb")
+    for keys, dist, mix, query, rqsize, held, key_set, ycsb, (total, updaters, queriers) in (
+            itertools.product(*(given[name] for name in names), threads)):
         yield _normal(Point(
             structure="", variant="", plugin=None, keys=scale.large if keys == "large" else keys,
             key_range=None, mix=mix, dist=dist, query=query, rqsize=rqsize,
             threads=total, update_threads=updaters, query_threads=queriers,
             update=given["update"], hold_snapshots=held, seconds=seconds, sample_memory=sample,
+            key_set=key_set.label if key_set and (ycsb or key_set.label != "dense") else None,
+            ycsb=ycsb.label if ycsb else None,
             latency=given["latency"] or workload.plot.y.endswith("_ns")),
             given["key_range"], default_query)
 
 
 def varied(setting: Point, changes: Json) -> Point:
     """A key range that the workload chose stays in proportion to the keys."""
-    point = replace(setting, **{"keys": setting.keys or _DEFAULTS["keys"][0],
-                                "rqsize": setting.rqsize or _DEFAULTS["rqsize"][0], **changes})
+    unset = [] if setting.ycsb else [
+        name for name in ("keys", "rqsize") if getattr(setting, name) is None]
+    point = replace(setting, **{**{name: _DEFAULTS[name][0] for name in unset}, **changes})
     if not setting.mix:
         point = replace(point, threads=point.update_threads + point.query_threads)
-    key_range = None
-    if setting.keys and setting.key_range != _key_range(None, setting.keys, setting.mix):
+    key_range = setting.key_range if setting.keys == 0 else None
+    if setting.keys and (setting.ycsb or setting.key_range != _key_range(None, setting.keys,
+                                                                         setting.mix)):
         key_range = (setting.key_range or 0) * (point.keys or 0) // setting.keys
     return _normal(point, key_range)
 
@@ -159,12 +176,30 @@ def check_limit(count: int, of: str, where: object) -> None:
                          "shorten a list")
 
 
+def _cases(workload: Workload) -> Iterator[Json]:
+    """One for each YCSB file, with what that file says."""
+    for case in workload.cases:
+        settings = {**workload.run, **case}
+        if "ycsb" not in settings:
+            yield settings
+        for ycsb in settings.get("ycsb", []):
+            facts = ycsb.facts
+            yield {**{name: [facts[name]] for name in ("keys", "mix", "dist")},
+                   "update": facts["update"], "query": ["scan" if facts["rqsize"] else None],
+                   "rqsize": [facts["rqsize"] or None], "key_set": [Input(facts["key_set"], {})],
+                   "threads": [facts["ycsb_threadcount"] or "97%"], **settings, "ycsb": [ycsb]}
+
+
+def keys_needed(point: Point) -> int:
+    """Of a key file. YCSB's inserts and sorted ones go on as far as the file does."""
+    return point.key_range or point.keys or 1
+
+
 def settings_of(workload: Workload, overrides: Json, scale: Scale, cpus: int,
                 default_query: str = "range") -> list[Point]:
     """Points without a structure."""
     points: dict[Point, None] = {}
-    for case in workload.cases:
-        settings = {**workload.run, **case}
+    for settings in _cases(workload):
         applied = {name: value for name, value in overrides.items() if applies(name, settings)}
         given = {**_DEFAULTS, **settings, **applied}
         combinations = math.prod(len(given[name]) for name in DIMENSIONS)

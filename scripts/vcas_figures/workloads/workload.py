@@ -4,11 +4,12 @@ import codecs
 import fnmatch
 import re
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Iterable
 
 from ..common import values
+from ..common.describe import DECIDED_BY_YCSB
 from ..common.errors import UsageError
 from ..common.metrics import METRICS
 from ..common.model import Claim, Json, Plot, Series, figure_order
@@ -42,6 +43,8 @@ DIMENSIONS: Schema = {
     "rqsize": list_of(count(1, values.MAX_KEYS)),
     "dist": list_of(values.dist),
     "hold_snapshots": list_of(count(0, 64)),
+    "key_set": list_of(values.key_set),
+    "ycsb": list_of(values.path),
 }
 SETTINGS: Schema = {
     "key_range": values.key_range,
@@ -71,6 +74,14 @@ _WHERE: Schema = {name: DIMENSIONS[name] for name in ("mix", "query", "rqsize", 
 
 
 @dataclass(frozen=True)
+class Input:
+    """A key set or a YCSB file. It replaces its name in the settings before they are expanded."""
+
+    label: str
+    facts: Json  # as `vcas-bench describe` gives them
+
+
+@dataclass(frozen=True)
 class Workload:
     id: str
     path: Path
@@ -80,6 +91,7 @@ class Workload:
     cases: list[Json]
     plot: Plot
     claims: list[Claim]
+    notes: list[str] = field(default_factory=list)
 
 
 class _BadKey(ValueError):
@@ -184,6 +196,10 @@ def _check_agreement(workload: Workload) -> None:
         clash = [key for key in ("threads", "mix") if key in settings and is_dedicated(settings)]
         if clash:
             raise _BadKey(f"run.{clash[0]}", "cannot go with update_threads or query_threads")
+        for key in (*DECIDED_BY_YCSB, "update_threads", "query_threads"):
+            if "ycsb" in settings and (key in settings or key == workload.plot.x
+                                       or any(key in each.control for each in workload.claims)):
+                raise _BadKey("run.ycsb", f"cannot go with {key}, which the YCSB file decides")
         if is_dedicated(settings) and workload.plot.x in ("threads", "mix"):
             raise _BadKey("plot.x", f"cannot be {workload.plot.x} with dedicated threads")
         for i, claim in enumerate(workload.claims, 1):
@@ -252,6 +268,12 @@ def _parse_toml(source: str) -> Json:
         raise ValueError(f"{error}{': ' if quoted else ''}{quoted}{hint}") from None
 
 
+def _is_ycsb(path: Path, data: bytes) -> bool:
+    """YCSB's files have no set suffix, and every one of ours has a table `run`."""
+    return path.suffix.lower() != ".toml" and not re.search(
+        rb"""(?im)(^|\r)[^\w#!\r\n]*run["' \t]*[].=]""", data.replace(b"\0", b""))
+
+
 def load(path: Path) -> Workload:
     figure_id = re.sub(r"[^a-z0-9_]+", "-", path.stem.lower()).strip("-")[:60] or "workload"
     try:
@@ -259,6 +281,9 @@ def load(path: Path) -> Workload:
             data = file.read(MAX_FILE_BYTES + 1)
         if len(data) > MAX_FILE_BYTES:
             raise ValueError(f"is over the limit of {MAX_FILE_BYTES // 1024} KiB for a workload")
+        if _is_ycsb(path, data):
+            return replace(load(SHIPPED / "ycsb-a.toml"), id=figure_id, path=path, title=path.name,
+                           run={"ycsb": [Path(path.name)]})
         parts = _table(_parse_toml(_decode(data)), _FILE, ["run", "plot"])
         series = parts["run"].pop("structures")
         workload = Workload(figure_id, path, parts.get("title", path.stem), series, parts["run"],
