@@ -121,7 +121,8 @@ def test_a_figure_is_drawn_under_the_current_folder(installed, run, tmp_path):
 def test_the_man_pages_match_the_programs(package, run):
     documented = re.findall(r"\b(vcas_\w+)\(", man_page(package, "vcas.3"))
     assert set(documented) == public_functions(package)
-    commands = {"vcas-bench": [[], ["list"], ["run"], ["check"], ["topology"]], "vcas-figures": [[]]}
+    commands = {"vcas-bench": [[], ["list"], ["run"], ["compare"], ["check"], ["topology"]],
+                "vcas-figures": [[]]}
     for program, forms in commands.items():
         usage = "".join(run(package.prefix / "bin" / program, *form, "--help") for form in forms)
         options = set(re.findall(r"--[a-z-]+", man_page(package, f"{program}.1"))) - {"--help"}
