@@ -194,6 +194,13 @@ static uint64_t dense_key(rng *random)
     return rng_below(random, 2 * (uint64_t)MANY);
 }
 
+/* Runs of a few leaves, too far apart for 16 bits. */
+static uint64_t key_in_runs(rng *random)
+{
+    uint64_t rank = dense_key(random);
+    return rank + (rank >> 8 << 22);
+}
+
 /* Runs and gaps of every scale, from both ends of the keys. */
 static uint64_t clustered_key(rng *random)
 {
@@ -235,6 +242,7 @@ static void nodes_of_every_width_fill_and_empty(void **state)
     (void)state;
     size_t census[2][9] = {0};
     fill_and_count(dense_key, census);
+    fill_and_count(key_in_runs, census);
     fill_and_count(clustered_key, census);
     for (size_t width = 2; width <= 8; width *= 2)
         assert_true(census[0][width] > 0 && census[1][width] > 0);
