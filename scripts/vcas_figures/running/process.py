@@ -26,17 +26,21 @@ def die_with_parent() -> None:
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
-def plan_line(trial: Trial, tag: int, bench: Bench) -> Json:
+def plan_line(trial: Trial, tag: int) -> Json:
     point = trial.point
-    names = ["keys", "key_range", "query", "rqsize", "dist", "update", "hold_snapshots", "seconds"]
+    names = ["keys", "key_range", "query", "rqsize", "dist", "update", "hold_snapshots", "seconds",
+             *_FILES]
     names += ["mix", "threads"] if point.mix else ["update_threads", "query_threads"]
     names += ["sliced"] if point.sliced else []
     line = {name: getattr(point, name) for name in names if getattr(point, name) is not None
             and not (point.ycsb and name in DECIDED_BY_YCSB)}
-    line.update({name: bench.paths.get(label, label) for name in _FILES
-                 if (label := getattr(point, name))})
     return {"structure": point.label, **line, "seed": 1 + instance_of(trial),
             "trial": trial.number, "tag": tag}
+
+
+def _with_paths(line: Json, bench: Bench) -> Json:
+    return {name: bench.paths.get(value, value) if name in _FILES else value
+            for name, value in line.items()}
 
 
 def _check_files(record: Json, point: Point) -> None:
@@ -73,7 +77,7 @@ class Process:
         assert self._child.stdin
         # It reads the whole plan before it runs any, or else it has ended and `ending` says why.
         with contextlib.suppress(BrokenPipeError), self._child.stdin as plan:
-            plan.writelines(json.dumps(plan_line(trial, tag, bench)).encode() + b"\n"
+            plan.writelines(json.dumps(_with_paths(plan_line(trial, tag), bench)).encode() + b"\n"
                             for tag, trial in enumerate(batch.trials))
         self._selector = selectors.DefaultSelector()
         for stream in (self._child.stdout, self._child.stderr):

@@ -112,7 +112,7 @@ def _key_range(given: Union[None, int, str], keys: int, mix: Optional[str]) -> i
         if given < keys:
             raise ValueError(f"run.key_range: {given} cannot hold {keys} keys")
         return given
-    insert, delete = shares(mix)[:2] if mix else (50, 50)
+    insert, delete = shares(mix or "50-50")[:2]
     return keys * (insert + delete) // insert if insert else 2 * keys
 
 
