@@ -29,11 +29,12 @@ typedef struct branch {
     uint64_t limit;
 } branch;
 
-/* A bit for each child of a leaves' parent, from when that was made. It lies just before the links.
- */
+/* The widths that a node's leaves had when it was made, a bit each. It lies before the links. */
 typedef struct forecast {
     uint64_t narrow, wide;
 } forecast;
+
+_Static_assert(LOW_FANOUT <= 64, "a forecast has a bit for each leaf");
 
 ALWAYS_INLINE size_t links_start(size_t width, size_t height)
 {

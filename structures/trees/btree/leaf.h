@@ -12,6 +12,11 @@ enum {
     SURE_PAIRS = SIZED(30, 4), /* so many fit whatever their keys */
 };
 
+_Static_assert(sizeof(node) + MOST_PAIRS * (2 + sizeof(uint64_t)) <= LEAF_BYTES &&
+                   sizeof(node) + MIDDLE_PAIRS * (4 + sizeof(uint64_t)) <= LEAF_BYTES &&
+                   sizeof(node) + SURE_PAIRS * (8 + sizeof(uint64_t)) <= LEAF_BYTES,
+               "leaf_prefetch covers a full leaf");
+
 ALWAYS_INLINE size_t capacity_of(size_t width)
 {
     return width == 2 ? MOST_PAIRS : width == 4 ? MIDDLE_PAIRS : SURE_PAIRS;
