@@ -61,10 +61,11 @@ static void read_points(contest *run, json_t *lines)
     }
 }
 
-/* The order of the structures rotates, for the prefills as for the slices. */
+/* The order of the prefills and the slices rotates, and is reversed in every other round, so that
+ * each structure comes before any other as often as after it. */
 static size_t structure_in_turn(const contest *run, unsigned round, size_t turn)
 {
-    return (round + turn) % run->all.count;
+    return (round / 2 + (round % 2 ? run->all.count - 1 - turn : turn)) % run->all.count;
 }
 
 static json_t *plan_round(contest *run, unsigned round)
@@ -141,7 +142,7 @@ int compare_command(int argc, char **argv)
         .precision = parse_ratio("--precision", flag_or(&flags[OPT_PRECISION], "1%")),
         .max_seconds =
             parse_seconds("--max-seconds", flag_or(&flags[OPT_MAX_SECONDS], "30"), false),
-        .most_rounds = parse_count("--trials", flag_or(&flags[OPT_TRIALS], "100K"), 1, MAX_TRIALS),
+        .most_rounds = parse_count("--trials", flag_or(&flags[OPT_TRIALS], "100K"), 2, MAX_TRIALS),
     };
     if (run.precision >= 1)
         usage_error("--precision %s is 100%% or more; write one percent as 1%%",

@@ -6,6 +6,9 @@
 #include <math.h>
 #include <string.h>
 
+/* The luck of a few instances moves the ratio of the totals by less than this. */
+static const double far_out = 1.03;
+
 static double number_in(const json_t *record, const char *field)
 {
     return json_number_value(json_object_get(record, field));
@@ -75,6 +78,9 @@ static void print_rows(const comparison *at, const lineup *all, metric kind, int
         print_quantity(found.above);
         print_ratio(found);
         print_conclusion(found);
+        double totals = ratio_of_totals(&at->samples[i][kind]);
+        if (totals < found.low / far_out || totals > found.high * far_out)
+            printf("; but %.3f with the instances that were far off", totals);
         putchar('\n');
     }
 }
@@ -116,6 +122,8 @@ void comparison_print_json(const comparison *at, const lineup *all)
             set_member(object, "ratio", finite_json(found.value));
             set_member(object, "low", finite_json(found.low));
             set_member(object, "high", finite_json(found.high));
+            set_member(object, "ratio_of_totals",
+                       finite_json(at->invalid ? NAN : ratio_of_totals(&at->samples[i][kind])));
             set_member(object, "seconds", json_real(at->seconds));
             set_member(object, "instances", count_json(at->rounds));
             set_member(object, "disturbance", json_real(at->disturbance / at->rounds));

@@ -63,6 +63,16 @@ ratio ratio_of(const pairs *samples)
                    below * exp(found.center), below};
 }
 
+double ratio_of_totals(const pairs *samples)
+{
+    double above = 0, below = 0;
+    for (size_t i = 0; i < samples->count; i++) {
+        above += samples->above[i];
+        below += samples->below[i];
+    }
+    return above / below;
+}
+
 bool ratio_is_precise(const pairs *samples, double wanted)
 {
     double *logs = logarithms(samples->above, samples->below, samples->count);

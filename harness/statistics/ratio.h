@@ -22,6 +22,9 @@ void pairs_free(pairs *samples);
 /* There must be a pair. The value is NaN if all rates are 0. */
 ratio ratio_of(const pairs *samples);
 
+/* Of the sums, in which a rare slow instance has its full weight. */
+double ratio_of_totals(const pairs *samples);
+
 /* Whether sampling may stop, with the interval within a fraction `wanted` of the ratio. */
 bool ratio_is_precise(const pairs *samples, double wanted);
 

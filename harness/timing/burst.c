@@ -18,6 +18,7 @@ typedef struct burst {
     pause_watch pauses;
     uint64_t resident_ceiling;
     double next_guard;
+    rng random;
 } burst;
 
 /* Live bytes decide, since allocators keep the pages of earlier trials. The resident size is the
@@ -82,13 +83,13 @@ static void run_slice(burst *run, const lane *one, double seconds)
 {
     shared_work *work = one->work;
     watchdog_suspect(one->under_test->variant.label);
-    watchdog_allow(one->lead_in + seconds);
+    watchdog_allow(one->lead_in + one->jitter + seconds);
     team_run(run->workers, worker_enter, work);
     work->timing_seen = false;
     work->phase = PHASE_LEAD_IN;
     if (one->lead_in > 0) {
         team_start(run->workers, worker_run_slice, work);
-        sleep_until(run, now_seconds() + one->lead_in);
+        sleep_until(run, now_seconds() + one->lead_in + one->jitter * rng_fraction(&run->random));
     }
     if (run->times.profiled)
         profiler_enable(true);
@@ -146,6 +147,7 @@ pause_watch run_burst(const bench *setup, const point *at, lane *lanes, size_t c
 {
     watchdog_allow(0);
     burst run = {.times = times,
+                 .random = rng_seeded(at->seed, now_nanoseconds()),
                  .workers = team_create(&setup->places, at->threads),
                  .oversubscribed = is_oversubscribed(&setup->places, at->threads)};
     for (lane *one = lanes; one < lanes + count; one++) {

@@ -8,9 +8,9 @@
 
 typedef struct lane {
     instance *under_test;
-    size_t ceiling;      /* it stops once its live bytes pass this */
-    double lead_in;      /* untimed seconds before each slice */
-    measurement *result; /* zeroed */
+    size_t ceiling;         /* it stops once its live bytes pass this */
+    double lead_in, jitter; /* untimed seconds before each slice, and up to so many more */
+    measurement *result;    /* zeroed */
 
     shared_work *work;
     uint64_t nodes_visited_before;

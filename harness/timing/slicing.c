@@ -15,12 +15,10 @@ static double time_to_refill_caches(const instance *under_test)
     return fmin(most, fmax(least, (bytes - free_bytes) * seconds_a_byte));
 }
 
-/* A query that is under way when timing starts counts, and one under way at the end does not. The
- * two cancel once the queries have left the step in which they all began. */
-static double time_for_two_queries(const point *at, const instance *under_test)
+static double time_between_queries(const point *at, const instance *under_test)
 {
     double rate = under_test->warm_queries_per_sec;
-    return rate > 0 ? 2 * at->query_threads / rate : 0;
+    return rate > 0 ? (is_dedicated(at) ? at->query_threads : at->threads) / rate : 0;
 }
 
 unsigned plan_slices(const point *at, const placement *places, lane *lanes, size_t count)
@@ -31,9 +29,11 @@ unsigned plan_slices(const point *at, const placement *places, lane *lanes, size
     double slice = shortest_slice;
     /* Sorted inserts start from nothing, so they have no steady state to lead into. */
     for (lane *one = lanes; one < lanes + count && at->dist != DIST_SORTED; one++) {
-        one->lead_in = fmin(at->seconds, fmax(time_to_refill_caches(one->under_test),
-                                              time_for_two_queries(at, one->under_test)));
-        slice = fmax(slice, one->lead_in);
+        /* A query that is under way when timing starts counts, and one under way at the end does
+         * not. The two cancel if timing starts at a random point of a query. */
+        one->jitter = fmin(at->seconds, time_between_queries(at, one->under_test));
+        one->lead_in = fmin(at->seconds, fmax(time_to_refill_caches(one->under_test), one->jitter));
+        slice = fmax(slice, one->lead_in + one->jitter);
     }
     return 2 * (unsigned)fmax(1, round(at->seconds / slice / 2));
 }

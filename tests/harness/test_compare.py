@@ -101,6 +101,7 @@ def test_a_crash_is_named(faulty):
     ("--structure Null,Null --precision 1", "write one percent as 1%"),
     ("--structure Null,Null --precision 0%", "above 0"),
     ("--structure Null,Null --fail-below nan", "above 0"),
+    ("--structure Null,Null --trials 1", "the least is 2"),
     ("--structure Null,Null --plan -", "makes its own plan"),
     ("--structure BTree,MSQueue --update put", "MSQueue has no put"),
     ("--structure Null,Null --pin nowhere", "--pin 'nowhere' is unknown"),

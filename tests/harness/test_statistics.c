@@ -49,6 +49,16 @@ TEST(pairing_cancels_drift)
     pairs_free(&samples);
 }
 
+TEST(only_the_totals_show_a_rare_slowdown)
+{
+    pairs samples = {0};
+    for (int i = 0; i < 20; i++)
+        pairs_add(&samples, i % 10 ? 4 : 2, 4);
+    assert_near(ratio_of(&samples).value, 1, 1e-9);
+    assert_near(ratio_of_totals(&samples), 0.95, 1e-9);
+    pairs_free(&samples);
+}
+
 TEST(a_starved_rate_has_a_ratio_too)
 {
     pairs samples = {0};
@@ -67,6 +77,7 @@ int main(void)
         cmocka_unit_test(a_histogram_keeps_any_value_within_two_percent),
         cmocka_unit_test(quantiles_span_merged_histograms),
         cmocka_unit_test(pairing_cancels_drift),
+        cmocka_unit_test(only_the_totals_show_a_rare_slowdown),
         cmocka_unit_test(a_starved_rate_has_a_ratio_too),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
