@@ -15,6 +15,7 @@ from rich.text import Text
 
 from .analysis import estimator
 from .analysis.dataset import Dataset, load_datasets
+from .analysis.second_look import plan_second_look
 from .common.describe import describe_machine
 from .common.errors import Failure, UsageError
 from .common.model import Figure, digest, group_by
@@ -88,12 +89,35 @@ class Session:
         merged = self.run.merged(self.figures, self.origin, records)
         for figure in merged:
             check_limit(len(points_by_panel(figure)), "panels", f"figure {figure.id}")
+        if self._looks_twice:
+            self.figures = [replace(own, second_look=whole.second_look)
+                            for own, whole in zip(self.figures, merged)]
         trials = records.to_run(self.origin.id, wanted_trials(self.figures),
                                 self.options.retry_failed)
         return merged, make_batches(trials, self.figures, self.bench)
 
+    @property
+    def _looks_twice(self) -> bool:
+        return self.request.scale.second_look > 0 and "trials" not in self.request.overrides
+
+    def _seconds(self, batches: list[Batch]) -> float:
+        return sum(sum(batch.costs(self.bench.cpus)) for batch in batches)
+
     def _duration(self, batches: list[Batch]) -> str:
-        return show_duration(sum(sum(batch.costs(self.bench.cpus)) for batch in batches))
+        return show_duration(self._seconds(batches))
+
+    def _look_again(self, merged: list[Figure], runner: Runner) -> None:
+        records = self.run.records()
+        settled = plan_second_look(
+            [Dataset(each, self.origin, records) for each in merged],
+            self.request.scale.second_look,
+            lambda trials: self._seconds(make_batches(trials, merged, self.bench)))
+        self.run.save(settled, self.origin)
+        if trials := records.missing(self.origin.id, wanted_trials(settled)):
+            batches = make_batches(trials, merged, self.bench)
+            self.log.print("A second look at the claims that are too noisy: "
+                           f"{plural(len(trials), 'trial')}, about {self._duration(batches)}.")
+            runner.run(batches)
 
     def _outline(self, batches: list[Batch]) -> str:
         wanted = len(wanted_trials(self.figures))
@@ -168,6 +192,8 @@ class Session:
             runner = Runner(self.bench, self.run.new_log(self.origin.id),
                             self.options.timeout or self.request.scale.timeout, self.log)
             runner.run(batches)
+            if self._looks_twice:
+                self._look_again(merged, runner)
             if not task:
                 publish(self.run, self.options, [each.id for each in merged], self.out, self.log)
                 self.run.update_header(owes_report=False)

@@ -51,8 +51,8 @@ def test_a_fault_in_a_heat_is_blamed_on_its_structure(faulty):
 
 
 def test_one_object_for_each_point_later_structure_and_metric():
-    found = objects(compare("--structure BTree,VcasBTree,BTree --update-threads 1 --query-threads 1",
-                            *"--rqsize 8,64 --trials 2 --json".split()))
+    found = objects(compare("--structure BTree,VcasBTree,BTree --update-threads 1",
+                            *"--query-threads 1 --rqsize 8,64 --trials 2 --json".split()))
     assert [(r["rqsize"], r["structure"], r["metric"]) for r in found] == [
         (rqsize, name, metric) for rqsize in (8, 64) for name in ("VcasBTree", "BTree")
         for metric in ("updates_per_sec", "queries_per_sec")]

@@ -27,6 +27,7 @@ def third_beside(kiwi):
 @pytest.mark.parametrize("figure, words, part, verdict", [
     ("2m", "little", dict(speed=overhead(0.92)), "agrees"),
     ("2m", "little", dict(speed=overhead(1.1)), "agrees"),
+    ("2m", "little", dict(speed=overhead(0.895)), "agrees"),  # within the tolerance
     ("2m", "little", dict(speed=overhead(0.80)), "differs"),
     ("2m", "little", dict(speed=overhead(0.94), noise=0.1), "too noisy"),
     ("2m", "little", dict(speed=overhead(0.94), drift=0.5), "agrees"),
@@ -170,3 +171,11 @@ def test_a_run_reports_its_noise_floor_and_disturbance(lab):
     assert "a structure against itself measured 1.000× [1.000, 1.000] in 2 trials" in out
     assert "not running for 25.0% of the timed part" in out and "14 measurements" in out
     assert "The machine was busy" in out
+
+
+def test_a_structure_that_failed_once_gets_no_verdict(lab):
+    assert judgement(lab, "2k", "are faster", speed={"VcasBST": 2}).verdict.value == "agrees"
+    lab.mock(faults={"VcasBST": "invalid"})
+    lab.command("--figure 2k --name r --trials 5", status=1)
+    found = lab.report().judgements[0]
+    assert (found.verdict.value, found.reason) == ("not measured", "trials of VcasBST failed")

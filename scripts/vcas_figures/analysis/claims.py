@@ -14,7 +14,7 @@ from ..running.batches import prefill_of
 from ..workloads import scope, sweep
 from . import quality, stats, wording
 from .dataset import Dataset
-from .verdicts import Evidence, Finding, Verdict, judge_range, judge_rank
+from .verdicts import LOOKS, Evidence, Finding, Verdict, judge_range, judge_rank
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class _Inquiry:
         self._may_tie = bool(claim.to) and METRICS[self.metric].unit in ("ops/s", "ns")
         comparisons = len(conditions) * len(claim.of) * max(1, len(claim.to))
         comparisons *= 2 if claim.control else 1
-        self._widened = 1 - (1 - stats.CONFIDENCE) / max(1, comparisons)
+        self._widened = 1 - (1 - stats.CONFIDENCE) / max(1, comparisons) / LOOKS
         varying = varying_fields(data.figure.points)
         for condition, label in itertools.product(conditions, claim.of):
             place = describe_fields(condition, varying)
@@ -117,11 +117,11 @@ class _Inquiry:
     def _evidence(self, estimate: Callable[[float], stats.Estimate]) -> Evidence:
         return Evidence(estimate(stats.CONFIDENCE), estimate(self._widened))
 
-    def _find(self, where: str, estimate: Callable[[float], stats.Estimate],
+    def _find(self, where: str, points: list[Point], estimate: Callable[[float], stats.Estimate],
               bounds: tuple[float, float], controlled: bool = False) -> None:
         evidence = self._evidence(estimate)
         verdict, tie = judge_range(evidence, *bounds, self.claim.tolerance, self._may_tie)
-        self.findings.append(Finding(where, evidence.usual, verdict, tie, controlled))
+        self.findings.append(Finding(where, evidence.usual, verdict, tie, controlled, (*points,)))
 
     def _examine(self, condition: Point, label: str, place: str) -> None:
         claim = self.claim
@@ -132,38 +132,45 @@ class _Inquiry:
                 self._compare(condition, label, rival, f"{label} / {rival}{place}")
         elif claim.speedup:
             alone = self._points(replace(condition, threads=1), label)
-            if ratio := self._ratio(self._points(condition, label) + alone):
-                self._find(label + place, ratio.estimate, _range(claim))
-        elif samples := [value for point in self._points(condition, label)
-                         for value in self.data.samples(point, self.metric).values()]:
-            self._find(label + place, functools.partial(stats.mean, samples), _range(claim))
+            if ratio := self._ratio(points := self._points(condition, label) + alone):
+                self._find(label + place, points, ratio.estimate, _range(claim))
+        else:
+            self._value(self._points(condition, label), label + place)
+
+    def _value(self, points: list[Point], where: str) -> None:
+        if samples := [value for point in points
+                       for value in self.data.samples(point, self.metric).values()]:
+            self._find(where, points, functools.partial(stats.mean, samples), _range(self.claim))
         else:
             self.gaps += 1
 
     def _rank(self, condition: Point, label: str, where: str, top: int) -> None:
-        ratios = [self._ratio(self._points(condition, label, rival)[::-1 if self._is_rate else 1])
-                  for rival in self.data.figure.rivals(self.claim, label)]
-        leads = [self._evidence(ratio.estimate) for ratio in ratios if ratio]
-        if len(leads) == len(ratios):
-            self.findings.append(judge_rank(where, leads, top, self._may_tie))
+        pairs = [self._points(condition, label, rival)[::-1 if self._is_rate else 1]
+                 for rival in self.data.figure.rivals(self.claim, label)]
+        leads = [self._evidence(ratio.estimate) for ratio in map(self._ratio, pairs) if ratio]
+        if len(leads) == len(pairs):
+            unsure = (point for pair, lead in zip(pairs, leads) for point in pair
+                      if lead.widened.low <= 1 <= lead.usual.high)
+            self.findings.append(replace(judge_rank(where, leads, top, self._may_tie),
+                                         rests_on=(*unsure,)))
 
     def _compare(self, condition: Point, label: str, rival: str, where: str) -> None:
         least, most = _range(self.claim)
-        ratio = self._ratio(self._points(condition, label, rival))
+        ratio = self._ratio(points := self._points(condition, label, rival))
         if not ratio:
             return
         if not self.claim.control:
-            self._find(where, ratio.estimate, (least, most))
+            self._find(where, points, ratio.estimate, (least, most))
             return
         # To fall behind through a cause, a structure must also be behind.
         if most <= 1 or least >= 1:
-            self._find(where, ratio.estimate, (0, 1) if most <= 1 else (1, math.inf))
+            self._find(where, points, ratio.estimate, (0, 1) if most <= 1 else (1, math.inf))
         without = sweep.varied(condition, self.claim.control)
-        if control := self._ratio(self._points(without, label, rival)):
+        if control := self._ratio(others := self._points(without, label, rival)):
             same_instances = prefill_of(without) == prefill_of(condition)
             self._find(f"{where}, over the same with {wording.describe_control(self.claim)}",
-                       functools.partial(ratio.over, control, same_instances), (least, most),
-                       controlled=True)
+                       points + others, functools.partial(ratio.over, control, same_instances),
+                       (least, most), controlled=True)
 
 
 def _changed_fields(data: Dataset, conditions: list[Point]) -> list[str]:
@@ -174,7 +181,7 @@ def _changed_fields(data: Dataset, conditions: list[Point]) -> list[str]:
 
 
 def _conclude(judgement: Judgement, data: Dataset, gaps: int, threads_lacking: int,
-              changed: list[str]) -> Judgement:
+              changed: list[str], failed: list[str]) -> Judgement:
     claim, findings = judgement.claim, judgement.findings
     too_big = [each.needs_bytes for each in data.figure.omissions if each.needs_bytes and any(
         each.label in (name, data.twin_of(name)) for name in claim.of + claim.to)]
@@ -196,6 +203,8 @@ def _conclude(judgement: Judgement, data: Dataset, gaps: int, threads_lacking: i
             reason = (f"a point with at least {threads_lacking} threads; "
                       "--threads can ask for one here")
         return replace(given(Verdict.LARGER, reason), needs_cpus=threads_lacking)
+    if failed:  # the trials that passed say nothing of a structure that sometimes goes wrong
+        return given(Verdict.UNMEASURED, f"trials of {', '.join(failed)} failed")
     if at(Verdict.DIFFERS):
         return given(Verdict.DIFFERS, at(Verdict.DIFFERS))
     if too_big:
@@ -223,5 +232,7 @@ def judge(data: Dataset, claim: Claim) -> Judgement:
     inquiry = _Inquiry(data, claim, conditions)
     judgement = Judgement(data.figure.id, claim, wording.describe_test(claim, inquiry.metric),
                           inquiry.findings, limits=quality.limits_of(data, inquiry.used))
+    failed = {point.label for points in inquiry.used for point in points
+              if data.records.failures_of(data.origin.id, point)}
     return _conclude(judgement, data, inquiry.gaps, threads_lacking,
-                     _changed_fields(data, conditions))
+                     _changed_fields(data, conditions), sorted(failed))

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Optional
 
+from ..common.model import Point
 from .stats import Estimate
 
+LOOKS = 2  # a claim that is too noisy gets more trials, once
 TIE = 0.05  # slices may move one structure against another by 3%, so a closer race has no winner
 
 RULES = ("A claim is tested at each point that it covers. It agrees if every 95% interval lies "
@@ -38,12 +40,14 @@ class Finding:
     verdict: Verdict
     tie: Optional[float] = None  # how far apart the two can be, as a fraction
     controlled: bool = False  # the estimate is a ratio of ratios
+    rests_on: tuple[Point, ...] = ()  # whose trials could change the verdict
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """Agreeing takes every point, so chance cannot help it, and 95% at each is enough. One point
-    makes a claim differ, so that takes Bonferroni's interval, which holds for all at once."""
+    """Agreeing takes every point, so chance cannot help it, and 95% at each is enough: an end of
+    that interval errs 2.5% of the time at each look. One point makes a claim differ, so that takes
+    Bonferroni's interval, which holds for all points and both looks at once."""
 
     usual: Estimate
     widened: Estimate
@@ -60,10 +64,11 @@ def judge_range(evidence: Evidence, least: float, most: float, tolerance: float,
         return Verdict.NOISY, None
     if may_tie and (least, most) in ((0, 1), (1, math.inf)) and evidence.tie() is not None:
         return Verdict.TIE, evidence.tie()
-    if widened.high < least or widened.low > most:
-        return Verdict.DIFFERS, None
-    if least * (1 - tolerance) <= usual.low and usual.high <= most * (1 + tolerance):
+    lowest, highest = least * (1 - tolerance), most * (1 + tolerance)
+    if lowest <= usual.low and usual.high <= highest:
         return Verdict.AGREES, None
+    if (widened.high < least or widened.low > most) and not lowest <= usual.value <= highest:
+        return Verdict.DIFFERS, None
     return Verdict.NOISY, None
 
 

@@ -140,6 +140,7 @@ class Figure:
     extra: list[Point] = field(default_factory=list)  # for claims and the noise floor; not drawn
     counts: dict[str, int] = field(default_factory=dict)  # by point id, in place of `trials`
     own: Optional[list[Point]] = None  # the conditions that the claims are about; None for all
+    second_look: Optional[dict[str, int]] = None  # higher counts; None until they are settled
 
     @staticmethod
     def from_json(data: Json) -> "Figure":
@@ -151,14 +152,16 @@ class Figure:
                       [Point(**each) for each in data["points"]],
                       [Omission(**each) for each in data["omissions"]], data["notes"],
                       [Claim(**each) for each in data["claims"]], points("extra"),
-                      data.get("counts", {}), None if data.get("own") is None else points("own"))
+                      data.get("counts", {}), None if data.get("own") is None else points("own"),
+                      data.get("second_look"))
 
     @property
     def all_points(self) -> list[Point]:
         return self.points + self.extra
 
     def trials_of(self, point: Point) -> int:
-        return self.counts.get(point.id, self.trials)
+        raised = (self.second_look or {}).get(point.id, 0)
+        return max(raised, self.counts.get(point.id, self.trials))
 
     def twin_of(self, label: str) -> Optional[str]:
         return next((each.twin for each in self.series if each.label == label), None)

@@ -1,6 +1,6 @@
 """Chooses how each point is measured: in slices or whole, for how long, and how many times.
 
-All of it is fixed before the first trial, so no rule for stopping can bias a verdict.
+All of it is fixed before the first trial. Only analysis/second_look.py adds to it.
 """
 
 from dataclasses import dataclass, replace

@@ -243,7 +243,7 @@ def _merge(old: Figure, new: Figure, records: Records) -> Figure:
 
     points = dict.fromkeys(tried(old.points) + new.points)
     extra = [each for each in dict.fromkeys(tried(old.extra) + new.extra) if each not in points]
-    counts = {point.id: figure.trials_of(point) for figure in (old, new)
+    counts = {point.id: figure.counts.get(point.id, figure.trials) for figure in (old, new)
               for point in figure.all_points}
     conditions = {point.condition for point in points}
     own = [each for each in old.own or [] if each in conditions] + (new.own or [])
@@ -253,5 +253,5 @@ def _merge(old: Figure, new: Figure, records: Records) -> Figure:
                  if not each.needs_bytes or (each.label, each.keys) not in present]
     return replace(new, points=list(points), extra=extra, own=list(dict.fromkeys(own)),
                    counts={key: count for key, count in counts.items() if count != new.trials},
-                   series=list(series.values()), omissions=omissions,
+                   series=list(series.values()), omissions=omissions, second_look=old.second_look,
                    notes=list(dict.fromkeys(old.notes + new.notes)))

@@ -32,6 +32,7 @@ class Scale:
     timeout: int  # seconds without progress that make a hang
     small_slicing: Slicing
     large_slicing: Slicing
+    second_look: float = 0  # seconds for the claims that stay undecided
     draws_slices: bool = True  # or else only claims get them
 
     def is_large(self, point: Point) -> bool:
@@ -46,11 +47,12 @@ SCALES = {
                    small_slicing=Slicing(0.005, (2, 2, 2, 2)),
                    large_slicing=Slicing(0.005, (2, 2, 2, 2))),
     "quick": Scale(2_000_000, trials=5, seconds=0.1, timeout=20,
-                   small_slicing=Slicing(0.04, (3, 10, 28, 56)),
-                   large_slicing=Slicing(0.04, (3, 6, 10, 22))),
+                   small_slicing=Slicing(0.04, (3, 10, 14, 48)),
+                   large_slicing=Slicing(0.04, (3, 6, 8, 8)), second_look=150),
     "paper": Scale(PAPER_LARGE, trials=5, seconds=5, timeout=300,
                    small_slicing=Slicing(0.1, (10, 20, 40, 100)),
-                   large_slicing=Slicing(0.5, (5, 5, 10, 10)), draws_slices=False),
+                   large_slicing=Slicing(0.5, (5, 5, 10, 10)), second_look=1800,
+                   draws_slices=False),
 }
 
 _DEFAULTS: Json = {
