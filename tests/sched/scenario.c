@@ -63,6 +63,9 @@ void for_each_case(const trial *t, void (*play)(scenario *s))
     uint64_t work = 0, plays = 0, number = t->first_case, seed = t->seed;
     for (const char *letter = t->test; *letter; letter++)
         seed = seed * 31 + (uint64_t)*letter;
+    /* A process's first use takes extra steps. They must not fall into a case that is replayed. */
+    thread_id_acquire();
+    thread_id_release();
     for (; number <= t->last_case && work <= trial_budget(t); number++) {
         current = (scenario){.trial = t, .number = number, .random = rng_seeded(seed, number)};
         explain_failure_with(explain);
