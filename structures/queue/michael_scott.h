@@ -212,7 +212,7 @@ static vcas_status queue_peek_end_points(queue *queue, const vcas_snapshot *snap
         *oldest = contents_next(&seen);
         *newest = seen.last->value;
     }
-    view_close(&seen.view);
+    link_view_close(&seen.view);
     return seen.size > 0 ? VCAS_OK : VCAS_NOT_FOUND;
 }
 
@@ -224,7 +224,7 @@ static vcas_status queue_ith(queue *queue, const vcas_snapshot *snapshot, size_t
         return VCAS_NO_MEMORY;
     for (size_t i = 0; index < seen.size && i <= index; i++)
         *value = contents_next(&seen);
-    view_close(&seen.view);
+    link_view_close(&seen.view);
     return index < seen.size ? VCAS_OK : VCAS_NOT_FOUND;
 }
 
@@ -237,7 +237,7 @@ static vcas_status queue_scan(queue *queue, const vcas_snapshot *snapshot, uint6
     *count = min_size(seen.size, capacity);
     for (size_t i = 0; i < *count; i++)
         out[i] = contents_next(&seen);
-    view_close(&seen.view);
+    link_view_close(&seen.view);
     return VCAS_OK;
 }
 
@@ -247,7 +247,7 @@ static vcas_status queue_size(queue *queue, const vcas_snapshot *snapshot, size_
     if (!contents_open(&seen, queue, snapshot))
         return VCAS_NO_MEMORY;
     *size = seen.size;
-    view_close(&seen.view);
+    link_view_close(&seen.view);
     return VCAS_OK;
 }
 

@@ -166,13 +166,25 @@ static void release_all(thread *self)
     epoch_exit(self);
 }
 
+/* For keepers that there was no memory to retire, when no other thread uses the camera.
+ * True if there were any. */
+static bool reclaim_postponed(vcas_camera *camera)
+{
+    keeper *first = atomic_exchange(&camera->postponed, NULL);
+    for (keeper *closed = first, *next; closed; closed = next) {
+        next = closed->next_postponed;
+        reclaim_keeper(domain_any_thread(&camera->domain), closed);
+    }
+    return first != NULL;
+}
+
 void camera_drain(vcas_camera *camera)
 {
     /* A reclaimer may take a snapshot, which may keep more. */
     do {
         if (atomic_load(&camera->held) || atomic_load(&camera->postponed))
             release_all(domain_any_thread(&camera->domain));
-    } while (epoch_drain(&camera->domain));
+    } while (epoch_drain(&camera->domain) || reclaim_postponed(camera));
 }
 
 void camera_destroy(vcas_camera *camera)

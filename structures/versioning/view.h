@@ -29,7 +29,7 @@ typedef struct view {
 } view;
 
 /* A view of the present, for links that have no versions. */
-static inline bool view_open_unversioned(view *view, domain *domain)
+ALWAYS_INLINE bool view_open_unversioned(view *view, domain *domain)
 {
     *view = (struct view){.thread = epoch_enter(domain)};
     return view->thread != NULL;
@@ -37,14 +37,14 @@ static inline bool view_open_unversioned(view *view, domain *domain)
 
 /* Gives a view of the present its time. `brief` says that running twice would cost less than moving
  * the clock, and changes no result. */
-static inline void view_set_time(view *view, vcas_camera *camera, bool brief)
+ALWAYS_INLINE void view_set_time(view *view, vcas_camera *camera, bool brief)
 {
     view->tentative = brief && camera->clock.kind == VCAS_CLOCK_OPTIMISTIC;
     view->time = view->tentative ? atomic_load(&camera->clock.counter) : camera_tick(view->thread);
 }
 
 /* `held` may be NULL. False when out of memory. */
-static inline bool view_open(view *view, vcas_camera *camera, const vcas_snapshot *held, bool brief)
+ALWAYS_INLINE bool view_open(view *view, vcas_camera *camera, const vcas_snapshot *held, bool brief)
 {
     if (held) {
         *view = (struct view){
@@ -58,7 +58,7 @@ static inline bool view_open(view *view, vcas_camera *camera, const vcas_snapsho
 }
 
 /* True if the query must discard its result and run again: at most once on versioned links. */
-static inline bool view_retry(view *view)
+ALWAYS_INLINE bool view_retry(view *view)
 {
     if (likely(!view->conflict))
         return false;
@@ -70,7 +70,7 @@ static inline bool view_retry(view *view)
     return true;
 }
 
-static inline void view_close(view *view)
+ALWAYS_INLINE void view_close(view *view)
 {
     tally_add(&view->thread->nodes_visited, view->nodes_visited);
     if (!view->held)

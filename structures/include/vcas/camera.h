@@ -68,9 +68,10 @@ VCAS_API size_t vcas_camera_live_bytes(vcas_camera *camera);
 VCAS_API size_t vcas_camera_reserved_bytes(vcas_camera *camera);
 
 /* Fixes the present state of all the camera's structures, in a time that does not depend on their
- * sizes. Lock-free. The caller owns *snapshot on VCAS_OK. Snapshots of one state share a record,
- * and may be the same pointer. Any threads may read one at once, for as long as they like: it keeps
- * what it can see, and delays the freeing of nothing else unless memory runs out meanwhile. */
+ * sizes. Lock-free. The caller owns *snapshot on VCAS_OK. Any threads may read it at once, for as
+ * long as they like: it keeps what it can see, and delays the freeing of nothing else unless memory
+ * runs out meanwhile. It shares the record, and the pointer, of the last one taken if that is still
+ * held and there was no update, creation, vcas_defer or vcas_camera_now in between. */
 VCAS_API vcas_status vcas_snapshot_take(vcas_camera *camera, vcas_snapshot **snapshot);
 
 /* Once for each take, from any thread and in any order, when no call or cursor of that holder uses

@@ -43,13 +43,13 @@ enum { LINK_FINAL = 2 };
 #endif
 
 #ifndef LINK_ON_NEED
-static inline bool link_view(view *view, vcas_camera *camera, const vcas_snapshot *held, bool brief)
+ALWAYS_INLINE bool link_view(view *view, vcas_camera *camera, const vcas_snapshot *held, bool brief)
 {
     return LINK_VERSIONED ? view_open(view, camera, held, brief)
                           : view_open_unversioned(view, &camera->domain);
 }
 
-static inline void link_view_close(view *view)
+ALWAYS_INLINE void link_view_close(view *view)
 {
     view_close(view);
 }

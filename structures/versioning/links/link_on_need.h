@@ -86,7 +86,7 @@ ALWAYS_INLINE void *link_follow(thread *self, node_link *link)
     return (void *)(unlikely(word & INDIRECT) ? read_and_trim(self, link, word) : word);
 }
 
-static inline bool link_view(view *view, vcas_camera *camera, const vcas_snapshot *held, bool brief)
+ALWAYS_INLINE bool link_view(view *view, vcas_camera *camera, const vcas_snapshot *held, bool brief)
 {
     if (held)
         return view_open(view, camera, held, brief);
@@ -97,7 +97,7 @@ static inline bool link_view(view *view, vcas_camera *camera, const vcas_snapsho
     return true;
 }
 
-static inline void link_view_close(view *view)
+ALWAYS_INLINE void link_view_close(view *view)
 {
     if (!view->held)
         atomic_fetch_sub(&camera_of(view->thread)->clock.readers, 1);

@@ -19,7 +19,7 @@ MUTANTS = [
     Mutant("a query has its time before it can stop a trim", ON_NEED,
            "atomic_fetch_add(&camera->clock.readers, 1); view_set_time(view, camera, brief);",
            "view_set_time(view, camera, brief); atomic_fetch_add(&camera->clock.readers, 1);",
-           LIST, tests="crossed"),
+           LIST),
     Mutant("the queue's tail is moved without a version", "queue/michael_scott.h",
            "link_prepare(self, &move_tail, &queue->tail, last, fresh);",
            "@ link_birth(self, fresh);", QUEUE),
