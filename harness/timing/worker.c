@@ -314,11 +314,18 @@ ALWAYS_INLINE phase loop(worker *me, key_source source, histogram *latencies)
     }
 }
 
+/* The paper's loop has a function to itself, so that no other costs it a register. */
+static OUT_OF_LINE phase dense_uniform_loop(worker *me)
+{
+    return loop(me, (key_source){.dist = DIST_UNIFORM}, NULL);
+}
+
 ALWAYS_INLINE phase loop_by_distribution(worker *me, bool sparse)
 {
     switch (me->shared->point->dist) {
     case DIST_UNIFORM:
-        return loop(me, (key_source){.dist = DIST_UNIFORM, .sparse = sparse}, NULL);
+        return sparse ? loop(me, (key_source){.dist = DIST_UNIFORM, .sparse = true}, NULL)
+                      : dense_uniform_loop(me);
     case DIST_ZIPF:
         return loop(me, (key_source){.dist = DIST_ZIPF, .sparse = sparse}, NULL);
     default:

@@ -64,7 +64,7 @@ void chooser_init(chooser *me, const ycsb *workload, uint64_t loaded, record_cou
 static uint64_t choose_scrambled(chooser *me, rng *random)
 {
     for (;;) {
-        rng hash = rng_seeded(0, zipf_draw(&me->popularity, random));
+        rng hash = {zipf_draw(&me->popularity, random) * 0x9e3779b97f4a7c15};
         uint64_t record = rng_below(&hash, me->loaded + me->workload->records_to_come);
         if (record < me->known || record < (me->known = me->counter->complete))
             return record;
