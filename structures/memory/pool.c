@@ -5,7 +5,8 @@
 enum {
     TRAFFIC_PER_BUDGET = SIZED(128, 8), /* bytes given back for each that the budget grows by */
     REFILLS_PER_BUDGET = SIZED(24, 2),  /* so that all the sizes of a tree's leaves fit at once */
-    SLACK_BUDGETS = SIZED(4, 1),        /* room in pages that is not worth compacting */
+    WAVE_EBB = 4,                /* bytes given back for each that the room for a wave shrinks by */
+    SLACK_BUDGETS = SIZED(4, 1), /* room in pages that is not worth compacting */
 };
 
 static size_t own_budget(const pool *pool)
@@ -13,9 +14,14 @@ static size_t own_budget(const pool *pool)
     return min_size(POOL_FIRST_BUDGET + pool->traffic / TRAFFIC_PER_BUDGET, POOL_OWN_BUDGET);
 }
 
-static int64_t budget(const pool *pool)
+static int64_t usual_budget(const pool *pool)
 {
     return (int64_t)max_size(own_budget(pool), min_size(pool->share, pool->traffic));
+}
+
+static int64_t budget(const pool *pool)
+{
+    return usual_budget(pool) + (int64_t)pool->wave;
 }
 
 static int64_t cached_bytes(pool *pool)
@@ -42,15 +48,22 @@ static size_t share_of(depot *depot)
     int64_t used = atomic_load(&depot->reserve.used), pools = atomic_load(&depot->busy_pools);
     if (used < LARGE_RESERVE || pools == 0)
         return 0;
-    return min_size((size_t)(used / 4 / pools), POOL_LARGEST_BUDGET);
+    return min_size((size_t)(used / 4 / pools), POOL_LARGEST_SHARE);
+}
+
+static size_t largest_wave(depot *depot)
+{
+    int64_t pools = atomic_load(&depot->busy_pools);
+    return pools > 2 ? 2 * (size_t)POOL_LARGEST_WAVE / (size_t)pools : POOL_LARGEST_WAVE;
 }
 
 /* Ends each exchange with the depot. */
 static void settle(pool *pool)
 {
-    if (pool->unreported > budget(pool) / 4 || pool->unreported < -budget(pool) / 4)
+    if (pool->unreported > usual_budget(pool) / 4 || pool->unreported < -usual_budget(pool) / 4)
         report(pool);
     pool->share = share_of(pool->depot);
+    pool->wave = min_size(pool->wave, largest_wave(pool->depot));
     pool->compacting = depot_is_sparse(pool->depot, SLACK_BUDGETS * (int64_t)own_budget(pool));
     set_floor(pool);
 }
@@ -62,6 +75,7 @@ static void give(pool *pool, chain nodes, size_t size)
     if (pool->traffic == 0)
         atomic_fetch_add(&pool->depot->busy_pools, 1);
     pool->traffic += nodes.bytes;
+    pool->wave -= min_size(pool->wave, nodes.bytes / WAVE_EBB);
     depot_give(pool->depot, nodes, size);
 }
 
@@ -81,11 +95,19 @@ static void keep_to_budget(pool *pool)
 {
     if (cached_bytes(pool) <= budget(pool))
         return;
-    for (int64_t goal = budget(pool) / 8 * 7; cached_bytes(pool) > goal;) {
+    for (int64_t goal = budget(pool) - usual_budget(pool) / 8; cached_bytes(pool) > goal;) {
         pool->hand = (pool->hand + 1) % SIZE_CLASSES;
         if (pool->lists[pool->hand])
             give_run(pool, pool->hand);
     }
+}
+
+void pool_expect_slow(pool *pool, size_t bytes)
+{
+    if (pool->traffic == 0)
+        return; /* it does not count as busy, so it has no share */
+    pool->wave = min_size(bytes, largest_wave(pool->depot));
+    set_floor(pool);
 }
 
 void pool_flush(pool *pool)
@@ -98,7 +120,7 @@ void pool_flush(pool *pool)
         report(pool);
     if (pool->traffic)
         atomic_fetch_sub(&pool->depot->busy_pools, 1);
-    pool->traffic = 0;
+    pool->traffic = pool->wave = 0;
     set_floor(pool);
 }
 
@@ -140,7 +162,7 @@ void *pool_allocate_slow(pool *pool, size_t size)
     if (!pool_serves(size))
         return allocate_unpooled(pool, size);
     size = rounded_size(size);
-    chain nodes = depot_take(pool->depot, size, (size_t)budget(pool) / REFILLS_PER_BUDGET);
+    chain nodes = depot_take(pool->depot, size, (size_t)usual_budget(pool) / REFILLS_PER_BUDGET);
     if (!nodes.first) {
         pool_flush(pool); /* which may empty a page */
         nodes = depot_take(pool->depot, size, size);

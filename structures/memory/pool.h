@@ -18,7 +18,8 @@
 enum {
     POOL_FIRST_BUDGET = SIZED(8 << 10, 1 << 10),
     POOL_OWN_BUDGET = SIZED(96 << 10, 4 << 10), /* that traffic alone can earn */
-    POOL_LARGEST_BUDGET = SIZED(512 << 10, 6 << 10),
+    POOL_LARGEST_SHARE = SIZED(512 << 10, 6 << 10),
+    POOL_LARGEST_WAVE = SIZED(8 << 20, 2 << 10), /* the busy pools share twice that */
 };
 
 /* Valid when zeroed, once it has its depot. */
@@ -31,12 +32,15 @@ typedef struct pool {
     int64_t unreported; /* what depot.lent has yet to learn of that */
     size_t traffic;     /* all that it has given back since it was last flushed */
     size_t share;       /* of a large depot, that it may cache */
+    size_t wave;        /* what it may cache besides: see pool_expect */
     unsigned hand;      /* the list to shorten next */
     bool compacting;
 } pool;
 
 void *pool_allocate_slow(pool *pool, size_t size);
 void pool_free_slow(pool *pool, void *node, size_t size);
+
+void pool_expect_slow(pool *pool, size_t bytes);
 
 /* Returns all cached nodes to the depot. */
 void pool_flush(pool *pool);
@@ -46,6 +50,15 @@ void pool_trim(pool *pool);
 
 /* Drops them unread, for a pool whose thread vanished at a fork, perhaps while changing a list. */
 void pool_forget(pool *pool);
+
+/* Says that so much garbage is about to be freed. While one thread stalls, each of the others piles
+ * up megabytes a millisecond, and will need as much at the next stall. So the pool makes room for
+ * such a wave, and gives that room up as it overflows, which it does when the structure shrinks. */
+static inline void pool_expect(pool *pool, size_t bytes)
+{
+    if (unlikely(bytes > pool->wave + POOL_LARGEST_SHARE / 2))
+        pool_expect_slow(pool, bytes);
+}
 
 /* Larger nodes come from os_allocate. */
 static inline bool pool_serves(size_t size)

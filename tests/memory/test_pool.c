@@ -81,6 +81,16 @@ static void free_all(pool *pool, size_t count, size_t size)
         pool_free(pool, f.nodes[i], size);
 }
 
+static size_t cached(const pool *pool)
+{
+    size_t bytes = 0;
+    for (size_t class = 0; class < SIZE_CLASSES; class ++) {
+        for (free_node *node = pool->lists[class]; node; node = node->next)
+            bytes += class_size(class);
+    }
+    return bytes;
+}
+
 static size_t resident_from(segment *top)
 {
     static unsigned char present[SEGMENT_PAGES];
@@ -203,12 +213,46 @@ static void a_pool_that_goes_idle_keeps_its_budget_at_most(void **state)
         allocate(f.pools, MOST_NODES / 4, size);
         free_all(f.pools, MOST_NODES / 4, size);
     }
-    size_t cached = 0;
-    for (size_t class = 0; class < SIZE_CLASSES; class ++) {
-        for (free_node *node = f.pools->lists[class]; node; node = node->next)
-            cached += class_size(class);
+    assert_in_range(cached(f.pools), POOL_FIRST_BUDGET, POOL_LARGEST_SHARE);
+}
+
+/* Returns what the pool passed on to the depot. */
+static size_t ride_wave(pool *pool, size_t bytes)
+{
+    size_t traffic = pool->traffic;
+    allocate(pool, bytes / LEAF, LEAF);
+    pool_expect(pool, bytes);
+    free_all(pool, bytes / LEAF, LEAF);
+    return pool->traffic - traffic;
+}
+
+static void a_pool_keeps_a_wave_until_the_structure_shrinks(void **state)
+{
+    (void)state;
+    need_real_sizes();
+    enum { WAVE = 4 * MIB };
+    assert_in_range(ride_wave(f.pools, WAVE), WAVE / 2, WAVE);
+    assert_int_equal(ride_wave(f.pools, WAVE), 0);
+    assert_int_equal(ride_wave(f.pools, WAVE), 0);
+
+    allocate(f.pools, 6 * WAVE / LEAF, LEAF);
+    free_all(f.pools, 6 * WAVE / LEAF, LEAF);
+    assert_in_range(cached(f.pools), 0, POOL_LARGEST_SHARE);
+}
+
+static void busy_pools_share_the_room_for_waves(void **state)
+{
+    (void)state;
+    need_real_sizes();
+    enum { BUSY = 16 };
+    for (size_t i = 0; i < BUSY; i++)
+        ride_wave(&f.pools[i], MIB / 8);
+    size_t total = 0;
+    for (size_t i = 0; i < BUSY; i++) {
+        ride_wave(&f.pools[i], 2 * (size_t)MIB);
+        total += cached(&f.pools[i]);
     }
-    assert_in_range(cached, POOL_FIRST_BUDGET, POOL_LARGEST_BUDGET);
+    assert_in_range(total, POOL_LARGEST_WAVE, 2 * POOL_LARGEST_WAVE + BUSY * POOL_LARGEST_SHARE);
 }
 
 /* Epochs free a batch at once, and the updates that follow use it up. */
@@ -310,6 +354,8 @@ int main(void)
         WITH_DEPOT(pages_change_their_size),
         WITH_DEPOT(waves_of_garbage_stop_costing_system_calls),
         WITH_DEPOT(a_pool_that_goes_idle_keeps_its_budget_at_most),
+        WITH_DEPOT(a_pool_keeps_a_wave_until_the_structure_shrinks),
+        WITH_DEPOT(busy_pools_share_the_room_for_waves),
         WITH_DEPOT(a_steady_thread_leaves_the_depot_alone),
         WITH_DEPOT(cached_nodes_serve_another_size_when_memory_is_out),
         WITH_DEPOT(consumers_pass_memory_back_to_producers),

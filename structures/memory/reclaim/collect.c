@@ -65,6 +65,7 @@ static void reclaim_ripe(thread *self, size_t batches)
 {
     uint64_t epoch = atomic_load(&self->domain->epoch);
     bag *bag = self->bag;
+    pool_expect(&self->pool, bag->backlog);
     while (batches-- > 0 && bag->oldest && limbo_is_ripe(bag->oldest, epoch))
         collect_batch(self, bag_take_oldest(bag));
     lineup_report(self->domain, bag);
