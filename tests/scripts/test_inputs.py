@@ -71,7 +71,7 @@ def test_overrides(real):
 
 
 @pytest.mark.parametrize("ranges, ticks, note", [
-    (None, 3, "tor-geoipdb"), (50, 3, "too small"), (500, 4, "")])
+    (None, 3, "tor-geoipdb"), (50, 3, "too small"), (500, 4, "takes cache")])
 def test_the_figure_by_key_set_takes_ip_ranges_if_it_can(real, monkeypatch, ranges, ticks, note):
     monkeypatch.setenv("VCAS_GEOIP", str(real.folder / "geoip"))
     if ranges:

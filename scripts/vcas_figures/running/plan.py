@@ -122,6 +122,8 @@ def _within_key_files(settings: list[Point], workload: Workload,
         if workload.path.parent != SHIPPED or "key_set" in request.overrides:
             raise UsageError(f"figure {workload.id}: the key file {cause}; lower the keys")
         notes.append(f"Left out: {cause}.")
+    if len({point.key_set in sizes for point in kept}) == 2:
+        notes.append("A file's keys come from a table, which takes cache from the structures.")
     return kept, list(dict.fromkeys(notes))
 
 
