@@ -41,7 +41,7 @@ ALWAYS_INLINE void lane_set(size_t width, void *lanes, size_t index, int64_t lan
 
 ALWAYS_INLINE int64_t lane_greatest(size_t width)
 {
-    return INT64_MAX >> (64 - 8 * width);
+    return width == 2 ? INT16_MAX : width == 4 ? INT32_MAX : INT64_MAX;
 }
 
 /* How many of `count` ascending lanes are less than `sought`, which fits a lane. It may read
