@@ -179,7 +179,7 @@ static void the_upper_levels_grow_and_shrink(void **state)
     }
     assert_true(SIZED(largest == packed_size(links_start(8, 2), FANOUT, 0), largest > 0));
     for (uint64_t rank = 0; rank < count; rank++) {
-        if (rank % (count / 16) == 0)
+        if (rank % (count / 16 + 1) == 0)
             assert_null(table->validate(tree));
         assert_int_equal(table->remove(tree, in_far_runs(rank), &value), VCAS_OK);
     }
