@@ -41,6 +41,7 @@ ifeq ($(VARIANT),counts)
 INSTRUMENTED_SOURCES += $(wildcard tests/sched/counts/*.c)
 INSTRUMENT := -O1 -fsanitize=thread --param tsan-instrument-func-entry-exit=0 -Wno-tsan \
 	$(foreach name,memcpy memmove memset,-D$(name)=trace_$(name))
+INSTRUMENTED_LDFLAGS := -Wl,--wrap=pool_allocate_slow,--wrap=pool_free_slow
 else
 INSTRUMENTED_SOURCES += $(wildcard tests/sched/*.c) \
 	$(addprefix harness/check/,generate.c history.c linearize.c model.c print.c shrink.c)

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "memory/pool.h"
 #include "memory/thread_id.h"
 #include "steps.h"
 
@@ -12,6 +13,34 @@ static thread_id crowd[CROWD];
 
 /* Without updates, as a sweep's read-only point has none to move the epoch. */
 typedef enum load { READS, UPDATES, MIXED } load;
+
+/* The nodes that idle threads cache pin pages, so the depot is sparse and the working thread's pool
+ * compacts: each free goes to its page. That costs the same few steps whatever left the pages
+ * sparse, and however many threads there are. So `idle-threads` does not count trips to the depot.
+ */
+static bool skips_depot;
+
+/* NOLINTBEGIN(bugprone-reserved-identifier): the linker's names */
+__typeof__(pool_allocate_slow) __real_pool_allocate_slow, __wrap_pool_allocate_slow;
+__typeof__(pool_free_slow) __real_pool_free_slow, __wrap_pool_free_slow;
+
+void *__wrap_pool_allocate_slow(pool *pool, size_t size)
+{
+    observer *watcher = trace_observer;
+    trace_observer = skips_depot ? NULL : watcher;
+    void *node = __real_pool_allocate_slow(pool, size);
+    trace_observer = watcher;
+    return node;
+}
+
+void __wrap_pool_free_slow(pool *pool, void *node, size_t size)
+{
+    observer *watcher = trace_observer;
+    trace_observer = skips_depot ? NULL : watcher;
+    __real_pool_free_slow(pool, node, size);
+    trace_observer = watcher;
+}
+/* NOLINTEND(bugprone-reserved-identifier) */
 
 static specimen prefilled(const trial *t)
 {
@@ -78,7 +107,9 @@ static uint64_t steps_after_visits(const trial *t, load load, bool by_crowd)
         update_as(&crowd[by_crowd ? i : 0], &s);
     for (size_t i = 0; i < CROWD; i += 2)
         end_thread(&crowd[i]);
+    skips_depot = true;
     uint64_t steps = settled_steps(&s, load);
+    skips_depot = false;
     t->table->destroy(s.on.self);
     return steps;
 }
@@ -90,7 +121,7 @@ void test_idle_threads(const trial *t)
         uint64_t few = steps_after_visits(t, load, false), many = steps_after_visits(t, load, true);
         printf("# %s: %" PRIu64 " steps, and %" PRIu64 " beside %d threads that are idle or gone\n",
                names[load], few, many, CROWD);
-        if (many > few + few / 4)
+        if (many > few + few / 10)
             reject("the cost of %s grows with threads that are idle or gone", names[load]);
     }
 }
