@@ -4,7 +4,7 @@
 
 #include "memory/reclaim/recall.h"
 
-enum { FORK_PATIENCE = 1000000 }; /* microseconds, for all domains together */
+enum { FORK_PATIENCE = 1000000 }; /* microseconds, for each of two waits, on all domains together */
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static domain *watched;
@@ -14,9 +14,12 @@ static bool have_handlers;
 static void before_fork(void)
 {
     pthread_mutex_lock(&lock);
-    for (domain *domain = watched; domain; domain = domain->next)
-        recall_call_lull(domain);
     patience patience = {.left = FORK_PATIENCE};
+    for (domain *domain = watched; domain; domain = domain->next)
+        recall_call_lull(domain, &patience);
+    if (watched)
+        threads_fence_all();
+    patience = (struct patience){.left = FORK_PATIENCE};
     for (domain *domain = watched; domain; domain = domain->next)
         recall_await_lull(domain, &patience);
 }

@@ -16,6 +16,9 @@ enum { FIRST_RECORDS = SIZED(256, 4), RECORD_TABLES = SIZED(15, 21) };
 
 typedef struct domain domain;
 
+/* The stages of the pause before a fork: see memory/reclaim/recall.h. */
+enum { NO_LULL, LULL_CALLED, LULL_KEPT };
+
 /* A thread's place in the lineup. */
 typedef struct seat {
     struct seat *_Atomic next;
@@ -55,13 +58,16 @@ struct domain {
     /* What every operation reads. */
     alignas(CACHE_LINE) _Atomic uint64_t epoch;
     _Atomic size_t pauses;
-    _Atomic bool lull; /* the process is about to fork */
+    _Atomic int lull;
+    bool draining; /* it is being destroyed */
 
     alignas(CACHE_LINE) seat *_Atomic lineup;
     _Atomic size_t seated;
     orphanage orphans;
     _Atomic bool recalling;  /* the orphans are one thread's to adopt */
     thread *_Atomic laggard; /* the last that held up a scan */
+    _Atomic size_t lulled;   /* the threads that wait for a lull to end */
+    _Atomic uint64_t exits;  /* thread_id_exits, when a recall last looked for their pools */
 
     alignas(CACHE_LINE) _Atomic bool lineup_locked;
     thread *_Atomic scanner;  /* who took that lock last */

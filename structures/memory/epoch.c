@@ -9,19 +9,25 @@ static void set_resting(thread *self, bool resting)
                           memory_order_release);
 }
 
+/* A guard in a reclaimer is no rest, since a batch is half reclaimed. */
+static void rest_in_guards(thread *self)
+{
+    if (self->depth == self->guards && !self->collecting)
+        set_resting(self, true);
+}
+
 void epoch_open_nested(thread *self)
 {
-    if (self->depth - 1 == self->guards) {
-        lineup_wait_out_lull(self->domain);
+    if (self->depth - 1 == self->guards && !self->collecting) {
         set_resting(self, false);
+        lineup_heed_lull(self);
     }
 }
 
 void epoch_exit_slow(thread *self)
 {
     if (self->depth > 0) {
-        if (self->depth == self->guards)
-            set_resting(self, true);
+        rest_in_guards(self);
     } else if (self->collecting) {
         atomic_store(&self->announced, RECLAIMING);
     } else {
@@ -34,16 +40,20 @@ void epoch_exit_slow(thread *self)
 void epoch_open_guard(thread *self)
 {
     epoch_open(self);
-    if (++self->guards == self->depth)
-        set_resting(self, true);
+    self->guards++;
+    rest_in_guards(self);
 }
 
 void epoch_exit_guard(thread *self)
 {
-    if (self->depth == 1)
-        lineup_wait_out_lull(self->domain); /* a collection may follow */
     self->guards--;
     epoch_exit(self);
+    /* A lull that found the thread resting has left it its seat, so its next operation would not
+     * look. An empty collection waits here instead. */
+    if (unlikely(lineup_in_lull(self->domain)) && may_collect(self)) {
+        collection_begin(self);
+        collection_end(self);
+    }
 }
 
 void epoch_flush(thread *self)
@@ -70,6 +80,7 @@ void epoch_resume(domain *domain)
 
 bool epoch_drain(domain *domain)
 {
+    domain->draining = true;
     for (thread *owner = atomic_load(&domain->threads); owner; owner = owner->next) {
         /* From now on the sections of reclaimers start no collection. */
         owner->collecting = true;

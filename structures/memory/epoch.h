@@ -103,8 +103,8 @@ static inline bool epoch_make_room(thread *self)
 }
 
 /* Reclaims something that no new operation can reach, once the current ones are done.
- * False if there is no memory for the record of it. A node is then not reused, but still goes with
- * its pool, so structures need not look. */
+ * False if there is no memory for the record of it. A node is then not reused, but one that the
+ * pools serve still goes with the domain, so structures need not look. A larger one is lost. */
 static inline bool epoch_discard(thread *self, garbage item)
 {
     if (unlikely(!epoch_make_room(self)))

@@ -14,6 +14,7 @@ typedef struct lease_page {
 _Thread_local thread_id this_thread_id __attribute__((tls_model("initial-exec")));
 
 static lease_page first_page;
+static _Atomic uint64_t exits;
 static pthread_key_t exit_key;
 static _Atomic enum { KEY_MISSING, KEY_MADE, KEY_DELETED } exit_key_state;
 static pthread_once_t exit_key_once = PTHREAD_ONCE_INIT;
@@ -93,8 +94,15 @@ void thread_id_release(void)
 {
     thread_lease *lease = this_thread_id.lease;
     this_thread_id = (thread_id){NO_THREAD_ID, NULL};
-    if (lease)
+    if (lease) {
         thread_id_return(lease);
+        atomic_fetch_add(&exits, 1);
+    }
+}
+
+uint64_t thread_id_exits(void)
+{
+    return atomic_load(&exits);
 }
 
 void thread_id_after_fork(void)

@@ -30,7 +30,10 @@ bool thread_id_acquire(void);
 /* Runs by itself when a thread exits. */
 void thread_id_release(void);
 
-/* For the one thread of a forked child. The numbers of the others are never used again. */
+/* How many threads have given a number back. */
+uint64_t thread_id_exits(void);
+
+/* For the one thread of a forked child. Numbers that others held are never used again. */
 void thread_id_after_fork(void);
 
 static inline bool thread_id_is_held(thread_lease *lease)

@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
+#include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -38,6 +39,16 @@ size_t threads_cpu_count(void)
         errno = error;
     }
     return count;
+}
+
+void threads_fence_all(void)
+{
+    /* Commands of membarrier(2), from Linux 4.14, whose header is no part of the C library. */
+    enum { PRIVATE_EXPEDITED = 1 << 3, REGISTER_PRIVATE_EXPEDITED = 1 << 4 };
+    int error = errno;
+    if (syscall(SYS_membarrier, REGISTER_PRIVATE_EXPEDITED, 0, 0) == 0)
+        syscall(SYS_membarrier, PRIVATE_EXPEDITED, 0, 0);
+    errno = error;
 }
 
 void threads_sleep(unsigned microseconds)

@@ -18,6 +18,9 @@ size_t threads_cpu_count(void);
 
 void threads_sleep(unsigned microseconds);
 
+/* Has every thread of the process pass a full memory fence, where the kernel offers that. */
+void threads_fence_all(void);
+
 /* A bounded wait, as naps that grow longer, and longest in a long wait, which many may share.
  * Start it with only `left` set. */
 typedef struct patience {

@@ -180,6 +180,7 @@ static bool reclaim_postponed(vcas_camera *camera)
 
 void camera_drain(vcas_camera *camera)
 {
+    camera->domain.draining = true; /* release_all may run reclaimers too */
     /* A reclaimer may take a snapshot, which may keep more. */
     do {
         if (atomic_load(&camera->held) || atomic_load(&camera->postponed))

@@ -1,7 +1,8 @@
 /* The epochs alone, with what no structure's operations do: nested sections and guards, reclaimers
  * that come back in, flushes, recalls, lulls and walks of the lineup. Threads replace and read the
  * object in one cell. None may be reclaimed while a section that could reach it is open, none twice
- * or never, and a barrier must leave none that was retired before it. */
+ * or never, and a barrier must leave none that was retired before it. No thread may be at work in a
+ * lull that was kept, and all this must still hold in the child of a fork. */
 #include "heap.h"
 #include "memory/epoch.h"
 #include "memory/reclaim/recall.h"
@@ -43,6 +44,13 @@ static void step(void)
     sched_step(&here);
 }
 
+static void work(void)
+{
+    step();
+    if (atomic_load(&world.domain->lull) == LULL_KEPT)
+        reject("a thread is at work in a lull");
+}
+
 static void section(thread *self, unsigned depth);
 
 static void reclaim(thread *self, void *dead)
@@ -54,7 +62,7 @@ static void reclaim(thread *self, void *dead)
         reject("a reclaimer runs inside a critical section");
     object->reclaiming = true;
     if (sched_current() != NOBODY) {
-        step();
+        work();
         if (roll(8) == 0)
             section(self, DEEPEST - 1);
     }
@@ -82,6 +90,7 @@ static void walk_lineup(thread *self, uint64_t since)
         missed |= (unsigned)(world.presences[t].inside_until > since) << t;
     }
     for (seat *seat = lineup_first(self); seat; seat = lineup_next(self, seat)) {
+        step();
         for (unsigned t = 0; t < MOST_THREADS; t++)
             missed &= ~((unsigned)(records[t] == seat->owner) << t);
     }
@@ -101,7 +110,7 @@ static void section(thread *self, unsigned depth)
 
     for (unsigned actions = 1 + roll(3); actions > 0; actions--) {
         unsigned action = roll(8);
-        step();
+        (self->depth > self->guards || self->collecting ? work : step)();
         if (action < 3 && depth + 1 < DEEPEST)
             section(self, depth + 1);
         else if (action == 3 && !world.recalls)
@@ -138,9 +147,9 @@ static void lull(void)
     if (world.forking)
         return;
     world.forking = true;
-    recall_call_lull(world.domain);
+    recall_call_lull(world.domain, &(patience){.left = 200});
     recall_await_lull(world.domain, &(patience){.left = 200});
-    step();
+    sched_wait();
     recall_end_lull(world.domain);
     world.forking = false;
 }
@@ -179,7 +188,22 @@ static void audit(domain *domain)
         reject("the lineup's counts are wrong");
 }
 
-/* Returns the steps that it took. */
+/* The child of a fork whose lull failed, and whose other threads all exited after its last round.
+ */
+static void become_child(void)
+{
+    lineup_try_lock(world.domain, NULL);
+    recall_drop_lost_threads(world.domain);
+}
+
+static void run_threads(scenario *s, uint64_t steps)
+{
+    pct p = pct_create(rng_next(&s->random), steps);
+    sched_run(&p.policy, 2 + s->number / 2 % (MOST_THREADS - 1), act, NULL);
+    audit(world.domain);
+}
+
+/* Returns the steps that the parent took. */
 static uint64_t play_once(scenario *s, uint64_t steps)
 {
     uint64_t start = sched_time();
@@ -189,11 +213,13 @@ static uint64_t play_once(scenario *s, uint64_t steps)
     for (unsigned t = 0; t < MOST_THREADS; t++)
         world.random[t] = rng_seeded(s->trial->seed + s->number, t);
 
-    pct p = pct_create(rng_next(&s->random), steps);
-    s->plays++;
-    sched_run(&p.policy, 2 + s->number / 2 % (MOST_THREADS - 1), act, NULL);
+    run_threads(s, steps);
+    steps = sched_time() - start;
+    if (++s->plays % SCHEDULES_A_CASE == 0 && world.recalls) {
+        become_child();
+        run_threads(s, steps);
+    }
 
-    audit(world.domain);
     epoch_destroy(world.domain);
     os_free(world.domain, sizeof(domain));
     heap_expect_empty();
@@ -201,7 +227,7 @@ static uint64_t play_once(scenario *s, uint64_t steps)
         if (!world.objects[i].reclaimed)
             reject("an object is never reclaimed");
     }
-    return sched_time() - start;
+    return steps;
 }
 
 static void play(scenario *s)

@@ -1,8 +1,10 @@
 /* Cameras, snapshots and safe freeing. The rules at the top of vcas/vcas.h apply.
  *
  * Progress and memory. What an update replaces is freed once every call and guard that was open
- * then has ended. There is up to about 200 KiB of such garbage for each active thread. One that has
- * gone idle or exited soon costs the others nothing, and they free its garbage as they update.
+ * then has ended. There is up to about 200 KiB of such garbage for each active thread, those that
+ * only read included. One that has gone idle or exited soon costs the others no time, and they free
+ * its garbage as they update. A thread keeps its cache of free nodes while it is idle. If it then
+ * exits, the cache goes to a later thread, or back at the next vcas_camera_collect or barrier.
  *
  * A call or guard that stays open stops all freeing on its camera. If its thread has no CPU,
  * threads that have much garbage sleep at the end of an update, to let it finish. They begin to
@@ -15,10 +17,13 @@
  * thread's first call on a camera allocates, and that call or its first after being idle may retry
  * a CAS.
  *
- * fork() waits up to a second for other threads to finish their calls, but not their guards, and
- * holds them before the next. The child can then use every camera, and other threads' guards are
- * gone. If a call did not finish in time, its deferred calls are lost in the child, which stays
- * correct but may free nothing more on that camera.
+ * fork() waits about a second for other threads to finish their calls, but not their guards. It
+ * waits longer for a thread that is stopped while it scans the others, and up to a second more for
+ * those that the last fork held to go on. Until it is done, other threads sleep at the start or end
+ * of a call, for up to two seconds at a time. The child can then use every camera, and other
+ * threads' guards are gone. If a call did not finish in time, the child stays correct. But it may
+ * free nothing more on that camera, and never makes the deferred calls that the call's thread held,
+ * which a barrier there need not report.
  *
  * A shared object that has libvcas.a linked in may be closed by dlclose once its cameras are
  * destroyed. Threads that used it may live on, but none may be exiting at that moment. */
@@ -48,14 +53,14 @@ VCAS_API void vcas_camera_destroy(vcas_camera *camera);
 /* Frees now what any thread has replaced or deferred, as far as snapshots and other threads' calls
  * and guards allow, and leaves the rest to the threads that go on updating. Updates do this by
  * themselves, a little at a time: call it when they have stopped. It spins for a bounded time at
- * most, and never sleeps. Inside a guard or a callback it does nothing. */
+ * most, and sleeps only for a fork. Inside a guard or a callback it does nothing. */
 VCAS_API void vcas_camera_collect(vcas_camera *camera);
 
 /* Returns once all that any thread replaced or deferred before this call has been freed, and those
  * deferred calls have returned, but for what held snapshots keep. It blocks: it waits for the
  * calls, guards and deferred calls that other threads have open, so hold no lock that they need.
  * VCAS_INVALID inside a guard or a callback of this camera. VCAS_NO_MEMORY also if freeing has
- * stopped: a snapshot is held for which memory ran out, or a fork lost a call. */
+ * stopped: a snapshot is held for which memory ran out, or a fork lost a call in mid-operation. */
 VCAS_API vcas_status vcas_camera_barrier(vcas_camera *camera);
 
 /* The bytes in the camera's nodes, those kept for snapshots or not yet freed included. Exact while
@@ -81,9 +86,9 @@ VCAS_API void vcas_snapshot_release(vcas_snapshot *snapshot);
 
 /* An epoch's critical section. What a thread reads from the camera's structures between vcas_enter
  * and vcas_exit, vcas_defer does not free meanwhile. Guards nest. A guard belongs to its thread,
- * which must exit it before it ends. An open guard delays all freeing, so keep it short.
- * Both calls are wait-free, but for what the top of this file says. Only a thread's first call on a
- * camera can fail. */
+ * which must exit it before it ends: a pthread key's destructor is too late. An open guard delays
+ * all freeing, so keep it short. Both calls are wait-free, but for what the top of this file says.
+ * Only a thread's first call on a camera can fail. */
 typedef struct vcas_guard vcas_guard;
 VCAS_API vcas_status vcas_enter(vcas_camera *camera, vcas_guard **guard);
 VCAS_API void vcas_exit(vcas_guard *guard);

@@ -81,6 +81,7 @@ static void adopt_orphans(thread *self)
 void collection_begin(thread *self)
 {
     lineup_arrive(self, RECLAIMING);
+    lineup_heed_lull(self);
     self->collecting = true;
     ask_to_collect(self); /* so that the sections of reclaimers end in RECLAIMING */
 }

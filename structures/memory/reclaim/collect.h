@@ -2,8 +2,9 @@
  *
  * Pace. A collection seals a batch and reclaims a few ripe ones. It joins in the scan only if the
  * epoch has not moved since the thread's last collection. So an epoch lasts about one batch of each
- * thread, however many there are, and a thread has about five batches of garbage. Its batches start
- * small and grow with all that it has retired, so a brief visitor leaves little behind.
+ * thread, however many there are, and a thread has about five batches of garbage. Threads that only
+ * read do not scan, so they lengthen the epoch, and the others hold some of their share. A thread's
+ * batches start small and grow with all it has retired, so a brief visitor leaves little behind.
  *
  * Restraint. A thread that is preempted in a critical section holds the epoch, while the others
  * would fill their whole time slices with garbage. So once the domain's backlog is over its budget,
@@ -36,10 +37,11 @@ static inline void garbage_reclaim(thread *self, garbage item)
         node_free(self, item.object, item.size);
 }
 
-/* False inside a critical section or a reclaimer. */
+/* False inside a critical section or a reclaimer. Those of a domain that is being destroyed may
+ * run on another thread's record. */
 static inline bool may_collect(const thread *self)
 {
-    return self->depth == 0 && !self->collecting;
+    return self->depth == 0 && !self->collecting && !self->domain->draining;
 }
 
 /* Replaces a filling batch that is missing or not empty. False, with nothing changed, when out of

@@ -2,17 +2,27 @@
 
 enum { LULL_PATIENCE = 2000000 }; /* microseconds */
 
-void lineup_wait_out_lull(domain *domain)
+void lineup_wait_out_lull(thread *self)
 {
+    domain *domain = self->domain;
+    uint64_t busy = atomic_load(&self->announced);
+    uint64_t resting = (busy == RECLAIMING ? atomic_load(&domain->epoch) : busy) | RESTING;
     patience patience = {.left = LULL_PATIENCE};
-    while (atomic_load(&domain->lull) && threads_nap(&patience))
-        continue;
+    atomic_fetch_add(&domain->lulled, 1);
+    do {
+        atomic_store(&self->announced, resting);
+        while (lineup_in_lull(domain)) {
+            if (!threads_nap(&patience))
+                atomic_store(&domain->lull, NO_LULL);
+        }
+        atomic_store(&self->announced, busy);
+    } while (lineup_in_lull(domain));
+    atomic_fetch_sub(&domain->lulled, 1);
 }
 
 void lineup_join(thread *self)
 {
     domain *domain = self->domain;
-    lineup_wait_out_lull(domain);
     self->seat = &self->seats[self->seat == &self->seats[0]];
     self->bag = self->seat->bag;
     atomic_fetch_add(&domain->seated, 1);
@@ -20,6 +30,7 @@ void lineup_join(thread *self)
     do
         atomic_store(&self->seat->next, first);
     while (!atomic_compare_exchange_weak(&domain->lineup, &first, self->seat));
+    lineup_heed_lull(self);
 }
 
 void lineup_report(domain *domain, bag *bag)
@@ -52,14 +63,14 @@ void lineup_unlock(domain *domain)
     atomic_store_explicit(&domain->lineup_locked, false, memory_order_release);
 }
 
-/* A thread uses its pool outside critical sections too, so only one that is gone loses it. */
-static void take_back_memory(thread *record)
+void lineup_take_back_memory(thread *record)
 {
     if (!thread_id_borrow(record->lease))
         return;
-    if (record->spare)
-        node_free(record, record->spare, sizeof(limbo));
+    limbo *spare = record->spare;
     record->spare = NULL;
+    if (spare)
+        node_free(record, spare, sizeof *spare);
     pool_flush(&record->pool);
     thread_id_return(record->lease);
 }
@@ -71,7 +82,7 @@ seat *_Atomic *lineup_park(domain *domain, seat *_Atomic *link, seat *seat, uint
     bag_seal(seat->bag, seen - OUTSIDE);
     lineup_abandon(domain, seat->bag);
     atomic_store(&seat->recalled, false);
-    take_back_memory(seat->owner);
+    lineup_take_back_memory(seat->owner);
 
     /* Only the head can have changed, by seats that were pushed in front of this one. */
     struct seat *after = atomic_load(&seat->next), *found = seat;

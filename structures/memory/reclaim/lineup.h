@@ -26,7 +26,7 @@
 
 #define OUTSIDE (UINT64_C(1) << 63)
 #define RECLAIMING (UINT64_C(1) << 62)
-/* Added to an epoch while the thread is in guards alone, and so in the middle of no operation. */
+/* Added to an epoch while the thread is in the middle of no operation: in guards, or a lull. */
 #define RESTING (UINT64_C(1) << 61)
 
 enum {
@@ -63,8 +63,26 @@ void lineup_report(domain *domain, bag *bag);
 /* Leaves all that is in such a bag to the next thread that collects. */
 void lineup_abandon(domain *domain, bag *bag);
 
-/* Waits, for a bounded time, while the process is about to fork. */
-void lineup_wait_out_lull(domain *domain);
+/* Empties the pool of a thread that has exited. One that lives uses it outside sections too. */
+void lineup_take_back_memory(thread *record);
+
+/* Follows the caller's last announcement. The fence is only the compiler's, so that calls in guards
+ * pay nothing: the thread that forks supplies the processor's, by threads_fence_all. */
+static inline bool lineup_in_lull(domain *domain)
+{
+    atomic_signal_fence(memory_order_seq_cst);
+    return atomic_load(&domain->lull) != NO_LULL;
+}
+
+void lineup_wait_out_lull(thread *self);
+
+/* For a seated thread that has announced an operation or a collection, and has yet to begin it.
+ * While the process is about to fork, it rests, for a bounded time. */
+static inline void lineup_heed_lull(thread *self)
+{
+    if (unlikely(lineup_in_lull(self->domain)))
+        lineup_wait_out_lull(self);
+}
 
 /* `holder` is the caller's record, or NULL. */
 bool lineup_try_lock(domain *domain, thread *holder);

@@ -62,6 +62,16 @@ static void end_recall(thread *self)
     atomic_store(&self->domain->recalling, false);
 }
 
+/* Parking empties the pool of a thread that has exited, but not of one that exits later. */
+static void take_back_pools(domain *domain)
+{
+    uint64_t exits = thread_id_exits();
+    if (atomic_exchange(&domain->exits, exits) == exits)
+        return;
+    for (thread *record = atomic_load(&domain->threads); record; record = record->next)
+        lineup_take_back_memory(record);
+}
+
 void recall_briefly(thread *self)
 {
     collection_begin(self);
@@ -78,6 +88,7 @@ void recall_briefly(thread *self)
                 break;
         }
     }
+    take_back_pools(self->domain);
     collection_end(self);
     pool_trim(&self->pool);
 }
@@ -108,14 +119,17 @@ bool recall_all(thread *self)
         nap(&patience);
     if (passed)
         collect_everything(self, epoch);
+    take_back_pools(domain);
     collection_end(self);
     pool_trim(&self->pool);
     return passed;
 }
 
-void recall_call_lull(domain *domain)
+void recall_call_lull(domain *domain, patience *patience)
 {
-    atomic_store(&domain->lull, true);
+    while (atomic_load(&domain->lulled) > 0 && threads_nap(patience))
+        continue;
+    atomic_store(&domain->lull, LULL_CALLED);
 }
 
 void recall_await_lull(domain *domain, patience *patience)
@@ -123,7 +137,12 @@ void recall_await_lull(domain *domain, patience *patience)
     for (struct patience for_lock = {0};;) {
         while (!lineup_try_lock(domain, NULL))
             nap(&for_lock);
-        if (go_round(domain, LULL) || patience->left == 0)
+        if (go_round(domain, LULL)) {
+            int called = LULL_CALLED;
+            atomic_compare_exchange_strong(&domain->lull, &called, LULL_KEPT);
+            return;
+        }
+        if (patience->left == 0)
             return;
         lineup_unlock(domain);
         threads_nap(patience);
@@ -133,18 +152,20 @@ void recall_await_lull(domain *domain, patience *patience)
 void recall_end_lull(domain *domain)
 {
     lineup_unlock(domain);
-    atomic_store(&domain->lull, false);
+    atomic_store(&domain->lull, NO_LULL);
 }
 
 void recall_drop_lost_threads(domain *domain)
 {
+    /* In a lull that was kept, a thread that announces an operation has not begun it. */
+    bool kept = atomic_load(&domain->lull) == LULL_KEPT;
     seat *own = NULL;
     for (seat *seat = atomic_load(&domain->lineup); seat; seat = atomic_load(&seat->next)) {
         thread *owner = seat->owner;
         uint64_t announced = atomic_load(&owner->announced);
         if (is_caller(owner)) {
             own = seat;
-        } else if (announced >= OUTSIDE || is_resting(announced)) {
+        } else if (kept || announced >= OUTSIDE || is_resting(announced)) {
             lineup_abandon(domain, seat->bag);
         } else {
             /* Its bag may be torn. */
@@ -155,8 +176,11 @@ void recall_drop_lost_threads(domain *domain)
         }
     }
     for (thread *record = atomic_load(&domain->threads); record; record = record->next) {
-        if (!is_caller(record))
-            pool_forget(&record->pool);
+        if (is_caller(record))
+            continue;
+        /* If its thread had exited, the next to take the number must take a seat too. */
+        atomic_store(&record->announced, PARKED);
+        pool_forget(&record->pool);
     }
     if (own)
         atomic_store(&own->next, NULL);
@@ -164,6 +188,7 @@ void recall_drop_lost_threads(domain *domain)
     atomic_store(&domain->seated, own != NULL);
     atomic_store(&domain->backlog, own ? own->bag->reported : 0);
     atomic_store(&domain->laggard, NULL);
+    atomic_store(&domain->lulled, 0);
     atomic_store(&domain->recalling, false);
     domain->unscanned = &domain->lineup;
     recall_end_lull(domain);

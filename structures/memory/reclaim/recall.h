@@ -8,8 +8,14 @@
  *
  * After a fork only one thread is left. One that was lost in the middle of an operation must go on
  * holding the epoch, since helpers rely on what it can reach. So a fork first calls a lull: threads
- * finish their operations, are parked, and wait before the next. That wait is bounded, so the lull
- * can fail, and the child goes by the announcements that it finds. */
+ * finish their operations and wait before the next. It is kept once a round finds all of them
+ * parked or resting. A thread that takes a seat or ends a rest announces first and looks for a lull
+ * second, so either the round sees it or it sees the lull. One that never leaves for long enough to
+ * be parked is asked to collect, and looks then.
+ *
+ * All waits are bounded. The round may never succeed, and a thread that tires of waiting ends the
+ * lull for all. The child then goes by the announcements that it finds. A new lull first lets the
+ * threads of the last one go, so forks in a loop starve nobody. */
 #ifndef MEMORY_RECLAIM_RECALL_H
 #define MEMORY_RECLAIM_RECALL_H
 
@@ -21,8 +27,9 @@
 void recall_briefly(thread *self);
 bool recall_all(thread *self);
 
-/* Before a fork: the lull, and then the wait for it, which ends with the lineup locked. */
-void recall_call_lull(domain *domain);
+/* Before a fork: the lull, and then the wait for it, which ends with the lineup locked.
+ * threads_fence_all belongs between them. */
+void recall_call_lull(domain *domain, patience *patience);
 void recall_await_lull(domain *domain, patience *patience);
 
 /* After it, in the parent and in the child. */

@@ -20,10 +20,10 @@ def costly(name: str, path: str, old: str, new: str) -> Mutant:
 
 
 NESTING = [
-    alone("a nested section announces again", EPOCH, "if (self->depth - 1 == self->guards)",
+    alone("a nested section announces again", EPOCH, "if (self->depth - 1 == self->guards",
           "atomic_store(&self->announced, atomic_load(&self->domain->epoch)); @"),
     alone("a nested section's end leaves the outer one", EPOCH,
-          "if (self->depth == self->guards) set_resting(self, true);", "lineup_leave(self);"),
+          "rest_in_guards(self); } else", "lineup_leave(self); } else"),
     alone("a guard moves on to the new epoch after a nested section", EPOCH,
           "atomic_load(&self->announced) & ~RESTING", "atomic_load(&self->domain->epoch)"),
     alone("a guard with nothing nested holds no epoch", LINEUP, "(announced & ~RESTING) <",
@@ -65,13 +65,27 @@ BARRIER = [
           "atomic_store(&domain->recalling, true);"),
 ]
 
+FORK = [
+    alone("a fork's child leaves a dropped seat's owner unparked", RECALL,
+          "atomic_store(&record->announced, PARKED);", ""),
+    alone("a lull is looked for before the rest ends", EPOCH,
+          "set_resting(self, false); lineup_heed_lull(self);",
+          "lineup_heed_lull(self); set_resting(self, false);"),
+    alone("a lull lets a thread take a seat and go on", LINEUP, "lineup_heed_lull(self);", ""),
+    alone("a lull lets a thread leave its guard and go on", EPOCH,
+          "unlikely(lineup_in_lull(self->domain))", "false"),
+    alone("a lull lets a collection begin", COLLECT, "lineup_heed_lull(self);", ""),
+    alone("a lull takes a reclaimer's guard for a rest", EPOCH,
+          "self->depth == self->guards && !self->collecting", "self->depth == self->guards"),
+]
+
 COSTS = [
     costly("idle threads stay in the lineup", LINEUP, "absence >= IDLE_EPOCHS", "false"),
     Mutant("without updates, idle threads stay in the lineup", "memory/reclaim/lineup.h",
            "ask_to_collect(self);", ";", "baselines/epoch_bst.c", "counts", "idle-threads"),
 ]
 
-MUTANTS = NESTING + PARKING + BARRIER + COSTS + [
+MUTANTS = NESTING + PARKING + BARRIER + FORK + COSTS + [
     Mutant("freeing an epoch early", LIMBO, "EPOCH_GRACE = 3", "EPOCH_GRACE = 2"),
     Mutant("freeing two epochs early", LIMBO, "EPOCH_GRACE = 3", "EPOCH_GRACE = 1"),
     Mutant("the epoch passes a thread that lags", LINEUP, "~RESTING) < epoch",
