@@ -163,6 +163,14 @@ ALWAYS_INLINE void node_prefetch(const void *node)
         prefetch((const void *)((uintptr_t)node + leaf_size(1) - 1), 1);
 }
 
+/* Asks for both children, before the key has chosen one. With one pair a leaf, a search does little
+ * but wait for nodes. The other child arrives meanwhile, for a removal or a later search. */
+ALWAYS_INLINE void children_prefetch(const view *view, inner *parent)
+{
+    node_prefetch(link_peek(view, &parent->children[LEFT]));
+    node_prefetch(link_peek(view, &parent->children[RIGHT]));
+}
+
 /* Asks for all the lines of a leaf at once, where a search would miss twice in a row. */
 ALWAYS_INLINE void leaf_prefetch(const leaf *leaf)
 {
@@ -189,9 +197,9 @@ ALWAYS_INLINE path search(thread *self, tree *tree, uint64_t key)
     while (!is_leaf(current)) {
         grandparent = parent;
         parent = as_inner(current);
-        current = link_read(self, link_toward(parent, key));
         if (!BATCHED)
-            node_prefetch(current);
+            children_prefetch(&(view){.held = NULL}, parent);
+        current = link_read(self, link_toward(parent, key));
     }
     leaf_prefetch(as_leaf(current));
     return (path){grandparent, parent, as_leaf(current)};

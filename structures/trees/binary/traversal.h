@@ -34,21 +34,21 @@ ALWAYS_INLINE void cursor_push(cursor *cursor, frame top)
 /* Returns the first link of `parent` that is in range, and leaves the second pending if it is. */
 ALWAYS_INLINE node_link *cursor_enter(cursor *cursor, view *view, inner *parent)
 {
+    if (!BATCHED)
+        children_prefetch(view, parent);
     side low = side_of(parent, cursor->lo), high = side_of(parent, cursor->hi);
     if (low != high) {
         node_link *second = &parent->children[!cursor->first];
-        node_prefetch(link_peek(view, second));
+        if (BATCHED)
+            node_prefetch(link_peek(view, second));
         cursor_push(cursor, (frame){.link = second, .leaf = NULL});
     }
-    node_link *first = &parent->children[cursor->first == LEFT ? low : high];
-    if (!BATCHED && cursor->looks_ahead)
-        node_prefetch(link_peek(view, first));
-    return first;
+    return &parent->children[cursor->first == LEFT ? low : high];
 }
 
 /* Takes each of the next pending links one level down. With one pair a leaf, a depth-first walk
  * would wait for a cache miss a pair; this makes the misses overlap. */
-static void cursor_look_ahead(cursor *cursor, view *view)
+ALWAYS_INLINE void cursor_look_ahead(cursor *cursor, view *view)
 {
     frame window[LOOKAHEAD];
     size_t count = min_size(cursor->pending.count, LOOKAHEAD);
@@ -78,7 +78,7 @@ ALWAYS_INLINE leaf *cursor_next(cursor *cursor, view *view)
     node *current;
     while (!is_leaf(current = link_read_at(view, next.link))) {
         next.link = cursor_enter(cursor, view, as_inner(current));
-        if (!BATCHED && cursor->looks_ahead)
+        if (!BATCHED && cursor->looks_ahead && cursor->pending.count > 0)
             cursor_look_ahead(cursor, view);
     }
     return cursor->status == VCAS_OK ? as_leaf(current) : NULL;
