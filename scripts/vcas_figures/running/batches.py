@@ -73,7 +73,7 @@ def instance_of(trial: Trial) -> int:
 
 def prefill_of(point: Point) -> Hashable:
     """Equal for points that one process can run on one prefill. Held snapshots stay apart,
-    since they leave the node pools swollen."""
+    since they leave a structure's nodes scattered."""
     return (point.keys, point.key_range, point.hold_snapshots, point.latency, point.sample_memory,
             point.key_set, point.ycsb)
 
@@ -113,7 +113,7 @@ def _alternate(trials: list[Trial], figures: list[Figure]) -> list[Trial]:
     """At each setting the structures take turns, and each round starts one further on. A twin's
     turn is next to its tree's, since the machine drifts by more than they differ. Every other heat
     is reversed, so that neither of two structures is mostly filled first. Heats come before whole
-    trials, which may swell the node pools."""
+    trials, which may leave its nodes scattered."""
     twins = dict(_twins(figures))
     ordered: list[Trial] = []
     by_setting = group_by(trials, lambda trial: trial.point.setting)
