@@ -65,7 +65,7 @@ $(UNITS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/tests/everything.a
 
 $(BUILD)/tests/structures/test_faults: $(call objects,tests/structures/faulty.c $(GENERIC_TESTS))
 $(BUILD)/tests/structures/test_faults: TEST_LDFLAGS = $(WRAPPED:%=-Wl,--wrap=%)
-$(BUILD)/tests/memory/test_pool: TEST_LDFLAGS = -Wl,--wrap=os_map,--wrap=os_release
+$(BUILD)/tests/memory/test_pool: TEST_LDFLAGS = -Wl,--wrap=os_map,--wrap=os_release,--wrap=os_use_huge_pages,--wrap=sysconf
 
 unit: $(T:%.c=$(BUILD)/%)
 	$(if $(T),,$(error name the test's source file, as in T=tests/harness/test_x.c))

@@ -46,9 +46,14 @@ static void *map_aligned(size_t size, size_t alignment, bool huge)
     return start;
 }
 
+size_t os_page_size(void)
+{
+    return (size_t)sysconf(_SC_PAGESIZE);
+}
+
 void *os_map(size_t size, bool huge)
 {
-    size = max_size(size, (size_t)sysconf(_SC_PAGESIZE));
+    size = max_size(size, os_page_size());
     return map_aligned(size, size, huge);
 }
 
@@ -59,9 +64,11 @@ void os_unmap(void *memory, size_t size)
         os_release(memory, size);
 }
 
-void os_use_huge_pages(void *memory, size_t size)
+void os_use_huge_pages(void *memory, size_t size, bool at_once)
 {
     madvise(memory, size, MADV_HUGEPAGE);
+    if (!at_once)
+        return;
     /* A collapse would override the administrator's choice. */
     char setting[SETTING_SIZE];
     read_setting("/sys/kernel/mm/transparent_hugepage/enabled", setting);
@@ -76,8 +83,7 @@ void os_use_small_pages(void *memory, size_t size)
 
 void os_release(void *memory, size_t size)
 {
-    /* Inwards, since the system's pages may be larger than the caller's. */
-    size_t unit = (size_t)sysconf(_SC_PAGESIZE);
+    size_t unit = os_page_size();
     uintptr_t start = round_up((uintptr_t)memory, unit);
     uintptr_t end = ((uintptr_t)memory + size) / unit * unit;
     if (start < end)

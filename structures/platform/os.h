@@ -16,12 +16,16 @@ void os_free(void *memory, size_t size);
 void *os_map(size_t size, bool huge);
 void os_unmap(void *memory, size_t size);
 
-/* These change that choice for a mapping. The first also moves what is there into huge pages, at
- * once from Linux 6.1 on, and before that when the kernel gets to it. */
-void os_use_huge_pages(void *memory, size_t size);
+/* These change that choice for a mapping. The first also moves what is there into huge pages when
+ * the kernel gets to it, or, from Linux 6.1 on, `at_once`. */
+void os_use_huge_pages(void *memory, size_t size, bool at_once);
 void os_use_small_pages(void *memory, size_t size);
 
-/* Gives back the memory behind part of a mapping. Its contents are lost, and it stays usable. */
+/* Of the system's small pages. */
+size_t os_page_size(void);
+
+/* Gives back the system's pages that lie wholly in this part of a mapping. Their contents are lost,
+ * and they stay usable. */
 void os_release(void *memory, size_t size);
 
 /* Whether the kernel keeps time by cpu_ticks, which it does only while all cores agree on it. */

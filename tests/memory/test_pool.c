@@ -19,12 +19,26 @@ typedef struct fixture {
 } fixture;
 
 static fixture f;
-static atomic_size_t releases;
+static atomic_size_t releases, collapses;
+static long system_page; /* to pretend, or 0 */
 static bool out_of_memory;
 
 // NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names
 __typeof__(os_release) __real_os_release, __wrap_os_release;
 __typeof__(os_map) __real_os_map, __wrap_os_map;
+__typeof__(os_use_huge_pages) __real_os_use_huge_pages, __wrap_os_use_huge_pages;
+__typeof__(sysconf) __real_sysconf, __wrap_sysconf;
+
+long __wrap_sysconf(int name)
+{
+    return name == _SC_PAGESIZE && system_page ? system_page : __real_sysconf(name);
+}
+
+void __wrap_os_use_huge_pages(void *memory, size_t size, bool at_once)
+{
+    collapses += at_once;
+    __real_os_use_huge_pages(memory, size, at_once);
+}
 
 void __wrap_os_release(void *memory, size_t size)
 {
@@ -44,7 +58,8 @@ static int set_up(void **state)
     memset(&f, 0, sizeof f);
     for (size_t i = 0; i < POOLS; i++)
         f.pools[i].depot = &f.depot;
-    releases = 0;
+    releases = collapses = 0;
+    system_page = 0;
     out_of_memory = false;
     return 0;
 }
@@ -169,6 +184,49 @@ static void only_a_large_depot_has_huge_pages(void **state)
     expect_advice(f.nodes[MOST_NODES - 1], " nh");
     assert_in_range(reserved(), 0, 2 * MIB);
     expect_no_more_resident_than_reserved();
+}
+
+static void large_system_pages_go_back_though_they_empty_in_steps(void **state)
+{
+    (void)state;
+    need_real_sizes();
+    enum { SYSTEM_PAGE = 64 << 10, STEPS = SYSTEM_PAGE / PAGE_BYTES, COUNT = 8 * MIB / LEAF };
+    system_page = SYSTEM_PAGE;
+    allocate(f.pools, COUNT, LEAF);
+    for (size_t step = 0; step < STEPS; step++) {
+        for (size_t i = 0; i < COUNT; i++) {
+            if (page_number(page_of(f.nodes[i])) % STEPS == step * 7 % STEPS)
+                pool_free(f.pools, f.nodes[i], LEAF);
+        }
+        pool_trim(f.pools);
+    }
+    system_page = 0;
+    assert_in_range(resident_from(f.depot.reserve.segments.root), 1,
+                    f.depot.reserve.segments.count * SYSTEM_PAGE);
+}
+
+static void trims_between_updates_do_not_thrash_huge_pages(void **state)
+{
+    (void)state;
+    need_real_sizes();
+    enum { BASE = 3 * MIB / LEAF, BURST = 256 };
+    allocate(f.pools, BASE, LEAF);
+    void *first = f.nodes[0], *last = f.nodes[BASE - 1];
+    free_all(f.pools, BURST / 2, LEAF);
+    collapses = 0;
+    for (int round = 0; round < 100; round++) {
+        pool_trim(f.pools);
+        expect_advice(first, " nh");
+        allocate(f.pools, BURST, LEAF);
+        expect_advice(first, " hg"); /* it is full again */
+        free_all(f.pools, BURST, LEAF);
+    }
+    assert_int_equal(collapses, 0);
+
+    pool_trim(f.pools);
+    allocate(f.pools, BASE, LEAF);
+    expect_advice(last, " hg");
+    assert_true(collapses > 0);
 }
 
 static void pages_change_their_size(void **state)
@@ -351,6 +409,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         WITH_DEPOT(nodes_of_every_size_are_aligned_and_apart),
         WITH_DEPOT(only_a_large_depot_has_huge_pages),
+        WITH_DEPOT(large_system_pages_go_back_though_they_empty_in_steps),
+        WITH_DEPOT(trims_between_updates_do_not_thrash_huge_pages),
         WITH_DEPOT(pages_change_their_size),
         WITH_DEPOT(waves_of_garbage_stop_costing_system_calls),
         WITH_DEPOT(a_pool_that_goes_idle_keeps_its_budget_at_most),

@@ -12,7 +12,7 @@ void __wrap_os_free(void *memory, size_t size);
 void *__wrap_os_map(size_t size, bool huge);
 void __wrap_os_unmap(void *memory, size_t size);
 void __wrap_os_release(void *memory, size_t size);
-void __wrap_os_use_huge_pages(void *memory, size_t size);
+void __wrap_os_use_huge_pages(void *memory, size_t size, bool at_once);
 void __wrap_os_use_small_pages(void *memory, size_t size);
 bool __wrap_os_trusts_cpu_ticks(void);
 int __wrap_sched_yield(void);
@@ -49,9 +49,9 @@ void __wrap_os_release(void *memory, size_t size)
     memset(memory, 0, size);
 }
 
-void __wrap_os_use_huge_pages(void *memory, size_t size)
+void __wrap_os_use_huge_pages(void *memory, size_t size, bool at_once)
 {
-    (void)memory, (void)size;
+    (void)memory, (void)size, (void)at_once;
 }
 
 void __wrap_os_use_small_pages(void *memory, size_t size)

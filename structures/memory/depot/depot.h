@@ -10,7 +10,8 @@
  * not own, and a page is empty only when nobody owns any of it.
  *
  * Every function is lock-free. A thread that stops for good, as all but one do at a fork, strands
- * only the pages that it was working on. */
+ * the pages that it was working on. In a search it may also hide the pages of one kind in some
+ * segments, until another page there gets that kind. */
 #ifndef MEMORY_DEPOT_DEPOT_H
 #define MEMORY_DEPOT_DEPOT_H
 
@@ -52,7 +53,7 @@ static inline size_t depot_reserved_bytes(depot *depot)
     return reserve_bytes(&depot->reserve) + (size_t)atomic_load(&depot->outsized);
 }
 
-/* Frees all pages, with the nodes in them and in every pool. */
+/* Frees all pages, with the nodes in them and in every pool. Outsized nodes are in no page. */
 static inline void depot_destroy(depot *depot)
 {
     segments_destroy(&depot->reserve.segments);

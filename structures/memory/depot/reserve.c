@@ -29,32 +29,53 @@ static bool claim_idle(page_reserve *reserve, page *empty)
     return true;
 }
 
-static bool claim_absent(page_reserve *reserve, page *empty)
+static bool claim_absent(page *empty, page_role *was)
 {
-    page_role role = atomic_load(&empty->role), taken = {.kind = PAGE_TAKEN};
-    if (role.kind != PAGE_ABSENT || !atomic_compare_exchange_strong(&empty->role, &role, taken))
+    *was = atomic_load(&empty->role);
+    page_role taken = {.kind = PAGE_TAKEN};
+    return was->kind == PAGE_ABSENT && atomic_compare_exchange_strong(&empty->role, was, taken);
+}
+
+static bool claim_absent_for_use(page_reserve *reserve, page *empty)
+{
+    page_role was;
+    if (!claim_absent(empty, &was))
         return false;
-    if (role.released)
+    if (was.released)
         atomic_fetch_add(&reserve->regretted, PAGE_BYTES);
     return true;
 }
 
-/* Gives back the idle pages of a segment, a run of neighbours at a time. */
+/* Gives back the run of idle pages that begins at `start`, which is claimed, and returns its end.
+ * The system's pages may be larger than these, and one goes back only as a whole. So the run takes
+ * in the absent pages that share one with it. */
+static size_t release_run(page_reserve *reserve, segment *home, size_t start, bool unasked)
+{
+    size_t unit = max_size(os_page_size() / PAGE_BYTES, 1), end = start + 1;
+    page_role was, absent = {.kind = PAGE_ABSENT, .released = unasked};
+    while (start > FIRST_PAGE && start % unit != 0 && claim_absent(&home->pages[start - 1], &was))
+        start--;
+    while (end < SEGMENT_PAGES && (claim_idle(reserve, &home->pages[end]) ||
+                                   (end % unit != 0 && claim_absent(&home->pages[end], &was))))
+        end++;
+    os_release(page_memory(&home->pages[start]), (end - start) * PAGE_BYTES);
+    for (size_t number = start; number < end; number++) {
+        atomic_store(&home->pages[number].role, absent);
+        page_mark(&home->pages[number], PAGE_ABSENT);
+    }
+    return end;
+}
+
 static void release_segment(page_reserve *reserve, segment *home, bool unasked)
 {
-    /* Or the kernel would fill the holes again. */
-    if (atomic_exchange(&home->huge, false))
-        os_use_small_pages(home, SEGMENT_BYTES);
-    page_role absent = {.kind = PAGE_ABSENT, .released = unasked};
-    for (size_t start = FIRST_PAGE, end; start < SEGMENT_PAGES; start = end + 1) {
-        for (end = start; end < SEGMENT_PAGES && claim_idle(reserve, &home->pages[end]);)
-            end++;
-        if (end > start)
-            os_release(page_memory(&home->pages[start]), (end - start) * PAGE_BYTES);
-        for (size_t number = start; number < end; number++) {
-            atomic_store(&home->pages[number].role, absent);
-            page_mark(&home->pages[number], PAGE_ABSENT);
-        }
+    /* A user who asks between bursts of updates must not pay for a huge page in each. */
+    if (atomic_exchange(&home->huge, false) || atomic_load(&home->small_takes) > 0)
+        atomic_store(&home->small_takes, unasked ? 0 : SEGMENT_PAGES / 2);
+    /* Or the kernel would fill the holes again. A segment can be mapped huge without the flag. */
+    os_use_small_pages(home, SEGMENT_BYTES);
+    for (size_t number = FIRST_PAGE; number < SEGMENT_PAGES; number++) {
+        if (claim_idle(reserve, &home->pages[number]))
+            number = release_run(reserve, home, number, unasked);
     }
 }
 
@@ -93,18 +114,33 @@ void reserve_give(page_reserve *reserve, page *home, uint64_t lines)
 }
 
 /* A huge page is resident as a whole, so the segment's absent pages become idle ones. */
-static void make_huge(page_reserve *reserve, segment *home)
+static void make_huge(page_reserve *reserve, segment *home, bool at_once)
 {
     if (atomic_exchange(&home->huge, true))
         return;
     for (size_t number = FIRST_PAGE; number < SEGMENT_PAGES; number++) {
-        if (claim_absent(reserve, &home->pages[number])) {
+        if (claim_absent_for_use(reserve, &home->pages[number])) {
             atomic_fetch_add(&reserve->idle, PAGE_BYTES);
             atomic_store(&home->pages[number].free_lines, ALL_LINES);
             page_mark(&home->pages[number], PAGE_IDLE);
         }
     }
-    os_use_huge_pages(home, SEGMENT_BYTES);
+    os_use_huge_pages(home, SEGMENT_BYTES, at_once);
+    if (!atomic_load(&home->huge)) /* a release came in between */
+        os_use_small_pages(home, SEGMENT_BYTES);
+}
+
+/* Follows the taking of an absent page by a large reserve. A segment that fills up before it has
+ * earned a huge page is left for the kernel to collapse, which costs the caller nothing. */
+static void grow_into(page_reserve *reserve, segment *home)
+{
+    if (atomic_load(&home->small_takes) <= 0 || atomic_fetch_sub(&home->small_takes, 1) <= 1) {
+        make_huge(reserve, home, true);
+        return;
+    }
+    page *next = segments_first(&reserve->segments, PAGE_ABSENT);
+    if (!next || segment_of(next) != home)
+        make_huge(reserve, home, false);
 }
 
 static page *claim_first(page_reserve *reserve)
@@ -116,10 +152,10 @@ static page *claim_first(page_reserve *reserve)
             if (claim_idle(reserve, empty))
                 return empty;
         } else if ((empty = segments_first(&reserve->segments, PAGE_ABSENT))) {
-            if (!claim_absent(reserve, empty))
+            if (!claim_absent_for_use(reserve, empty))
                 continue;
             if (is_large(reserve))
-                make_huge(reserve, segment_of(empty));
+                grow_into(reserve, segment_of(empty));
             return empty;
         } else if (!segments_grow(&reserve->segments, segments, is_large(reserve))) {
             return NULL;

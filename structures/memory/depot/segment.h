@@ -26,6 +26,7 @@ typedef struct segment {
     struct segment *_Atomic parent;
     _Atomic unsigned position; /* among its parent's children */
     _Atomic bool huge;
+    _Atomic int small_takes; /* pages to hand out before it is worth making huge again */
     _Atomic uint64_t marked_children[PAGE_KINDS];
     alignas(CACHE_LINE) _Atomic uint64_t marked_pages[PAGE_KINDS][MARK_WORDS];
     alignas(CACHE_LINE) page pages[SEGMENT_PAGES];
