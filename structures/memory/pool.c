@@ -5,6 +5,7 @@
 enum {
     TRAFFIC_PER_BUDGET = SIZED(128, 8), /* bytes given back for each that the budget grows by */
     REFILLS_PER_BUDGET = SIZED(24, 2),  /* so that all the sizes of a tree's leaves fit at once */
+    WHOLE_SLABS_FROM = SIZED(256 << 10, 32 << 10), /* bytes in use */
     WAVE_EBB = 4,                /* bytes given back for each that the room for a wave shrinks by */
     SLACK_BUDGETS = SIZED(4, 1), /* room in pages that is not worth compacting */
 };
@@ -157,12 +158,21 @@ static void *allocate_unpooled(pool *pool, size_t size)
     return node;
 }
 
+/* A slab is taken whole unless the depot is small. Searches are slower where the nodes of several
+ * threads alternate within a page. */
+static size_t refill_bytes(const pool *pool, size_t size)
+{
+    if (size <= FINE_LIMIT && atomic_load(&pool->depot->reserve.used) >= WHOLE_SLABS_FROM)
+        return PAGE_BYTES;
+    return (size_t)usual_budget(pool) / REFILLS_PER_BUDGET;
+}
+
 void *pool_allocate_slow(pool *pool, size_t size)
 {
     if (!pool_serves(size))
         return allocate_unpooled(pool, size);
     size = rounded_size(size);
-    chain nodes = depot_take(pool->depot, size, (size_t)usual_budget(pool) / REFILLS_PER_BUDGET);
+    chain nodes = depot_take(pool->depot, size, refill_bytes(pool, size));
     if (!nodes.first) {
         pool_flush(pool); /* which may empty a page */
         nodes = depot_take(pool->depot, size, size);
