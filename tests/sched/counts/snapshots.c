@@ -101,7 +101,8 @@ enum {
     FEW_STATES = 64,
     MANY_STATES = FEW_STATES * FEW_STATES,
     CROWD_KEYS = 2000,
-    FIRST_TOUCHES = 20
+    FIRST_TOUCHES = 20,
+    STEPS_A_MOVE = 16
 };
 
 static uint64_t steps_to_release(specimen *s, vcas_snapshot *snapshot)
@@ -112,6 +113,7 @@ static uint64_t steps_to_release(specimen *s, vcas_snapshot *snapshot)
 /* Mean steps with so many snapshots held. */
 typedef struct crowd_cost {
     uint64_t take, update, read, release;
+    size_t lines; /* that the structure filled, and so about the nodes that the snapshots keep */
 } crowd_cost;
 
 static crowd_cost crowd(const trial *t, size_t count, bool one_state, bool newest_first)
@@ -119,7 +121,7 @@ static crowd_cost crowd(const trial *t, size_t count, bool one_state, bool newes
     static vcas_snapshot *held[MANY_STATES];
     uint64_t keys = is_tree(t->table) ? CROWD_KEYS : CROWD_KEYS / 20;
     specimen s = specimen_create(t, (structure_options){0}, keys);
-    crowd_cost total = {0};
+    crowd_cost total = {.lines = s.on.table->stats(s.on.self).live_bytes / 64};
     for (size_t i = 0; i < count; i++) {
         total.take += count_steps(&s, (operation){.kind = OP_TAKE}, &held[i]);
         if (!one_state)
@@ -139,7 +141,7 @@ static crowd_cost crowd(const trial *t, size_t count, bool one_state, bool newes
     s.on.table->destroy(s.on.self);
 
     crowd_cost mean = {total.take / count, total.update / FIRST_TOUCHES, total.read,
-                       total.release / count};
+                       total.release / count, total.lines};
     printf("# %zu snapshots of %s: take %" PRIu64 ", update %" PRIu64 ", scan %" PRIu64
            ", release %" PRIu64 " steps\n",
            count, one_state ? "one state" : "as many states", mean.take, mean.update, mean.read,
@@ -165,6 +167,9 @@ void test_many_held(const trial *t)
     expect_at_most(crowd(t, MANY_STATES, true, false), crowd(t, 1, true, false), 1.1);
     crowd_cost oldest_first = crowd(t, MANY_STATES, false, false);
     expect_at_most(oldest_first, crowd(t, FEW_STATES, false, false), 2.2);
-    /* In this order, what all of them see is passed on as often as it can be. */
+    /* In this order, what all of them see is passed on as often as it can be: once for each rank.
+     * That shows only in a tree with a node for each key. */
+    oldest_first.release +=
+        oldest_first.lines * __builtin_ctz(MANY_STATES) * STEPS_A_MOVE / MANY_STATES;
     expect_at_most(crowd(t, MANY_STATES, false, true), oldest_first, 1.5);
 }
