@@ -67,7 +67,7 @@ def judge_range(evidence: Evidence, least: float, most: float, tolerance: float,
     lowest, highest = least * (1 - tolerance), most * (1 + tolerance)
     if lowest <= usual.low and usual.high <= highest:
         return Verdict.AGREES, None
-    if (widened.high < least or widened.low > most) and not lowest <= usual.value <= highest:
+    if widened.high < least or widened.low > most:
         return Verdict.DIFFERS, None
     return Verdict.NOISY, None
 
