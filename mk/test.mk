@@ -20,7 +20,7 @@ RUN_SUITE = @tests/run-suite.sh $(TEST_LOGS)
 SUBMAKE = +$(MAKE) --no-print-directory
 MAKE_IN_PARALLEL = $(MAKE) --no-print-directory -s -j$(JOBS)
 TEST_VARIANTS := asan tsan clang aarch64 release
-TEST_SUITES += $(TEST_VARIANTS) python
+TEST_SUITES += $(TEST_VARIANTS)
 
 # The generic tests
 
@@ -101,7 +101,7 @@ SLOWER_SIMD := $(if $(call cpu_has,avx2),portable) $(if $(call cpu_has,avx512f),
 
 VARIANT_RUNS := run-generic run-lanes $(UNITS:$(BUILD)/tests/%=run-unit/%) \
 	$(if $(filter release,$(VARIANT)),$(SLOWER_SIMD:%=run-simd-%) $(if $(call cpu_has,sse2),run-lanes-simde))
-.PHONY: run-variant $(VARIANT_RUNS) $(addprefix suite-,$(TEST_SUITES))
+.PHONY: run-variant $(VARIANT_RUNS) suite-python $(addprefix suite-,$(TEST_SUITES))
 
 run-variant: $(BUILD)/vcas-bench $(VARIANT_RUNS)
 
@@ -131,11 +131,12 @@ $(TEST_VARIANTS:%=suite-%): suite-%:
 suite-python: all
 	$(RUN_SUITE) python "$$(scripts/find-python.sh test)" -m pytest
 
-# The release build comes first, since several suites share it.
+# The release build comes first, since several suites share it. Then comes the longest suite that
+# cannot use several CPUs.
 test:
 	@scripts/install-deps.sh build test
 	@rm -rf $(TEST_LOGS)
-	@$(MAKE_IN_PARALLEL) all && $(MAKE_IN_PARALLEL) -k $(TEST_SUITES:%=suite-%) $(MORE_SUITES:%=suite-%); \
+	@$(MAKE_IN_PARALLEL) all && $(MAKE_IN_PARALLEL) -k suite-python $(TEST_SUITES:%=suite-%) $(MORE_SUITES:%=suite-%); \
 		tests/summarise.sh $$? $(TEST_LOGS)
 
 soak:

@@ -23,7 +23,8 @@ def assert_complete(lab, run="r"):
 def start_and_stall(lab, words):
     """After one heat, of two trials."""
     lab.mock(hang_after=1)
-    runner = lab.start(words)
+    # A test run that a script started in the background ignores SIGINT, and so would its children.
+    runner = lab.start(words, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     lab.wait_until(lambda: sum(path.read_text().count("\n")
                                for path in lab.folder.glob("results/**/*.jsonl")) == 2)
     return runner
