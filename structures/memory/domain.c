@@ -110,7 +110,5 @@ domain_usage domain_measure(domain *domain)
     }
     /* Beside running threads the sum can see a free and miss its allocation. */
     stats.live_bytes = (int64_t)live_bytes < 0 ? 0 : live_bytes;
-    /* The two are not read at one instant, and the depot knows nothing of bypassed pools. */
-    stats.reserved_bytes = max_size(stats.reserved_bytes, stats.live_bytes);
     return stats;
 }

@@ -205,6 +205,9 @@ static void a_barrier_waits_for_no_snapshot_and_not_for_itself(void **state)
 
 static void reserved_bytes_cover_the_live_ones_and_fall_with_them(void **state)
 {
+#ifdef VCAS_POOL_BYPASS
+    skip(); /* every node comes from the C library, and the camera reserves nothing */
+#endif
     start_crew(tree_of(state), 0, 0, NULL);
     vcas_map *large = new_map(crew.camera, tree_of(state), SCALED(1000000));
     size_t full = vcas_camera_reserved_bytes(crew.camera);
