@@ -64,6 +64,8 @@ static void draw_fill_and_drain(generator *g, history *updates)
 /* The costliest of a random number of the updates. */
 static size_t choose_pivot(scenario *s, history *updates)
 {
+    if (updates->count == 0)
+        return 0;
     checked_instance on = fresh_instance(s->trial->table, s->options);
     uint64_t entrants = 1 + rng_magnitude(&s->random, updates->count), most = 0;
     size_t pivot = updates->count / 2;
