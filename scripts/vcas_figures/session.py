@@ -113,7 +113,7 @@ class Session:
             self.request.scale.second_look,
             lambda trials: self._seconds(make_batches(trials, merged, self.bench)))
         self.run.save(settled, self.origin)
-        if trials := records.missing(self.origin.id, wanted_trials(settled)):
+        if trials := records.to_run(self.origin.id, wanted_trials(settled), False):
             batches = make_batches(trials, merged, self.bench)
             self.log.print("A second look at the claims that are too noisy: "
                            f"{plural(len(trials), 'trial')}, about {self._duration(batches)}.")

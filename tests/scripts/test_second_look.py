@@ -40,3 +40,11 @@ def test_a_number_of_trials_that_was_asked_for_stands(lab):
     lab.mock(**CLOSE_RACE)
     lab.command("--figure 2k --name r --trials 4")
     assert trials_run(lab)["VcasBST", 64] == 4
+
+
+def test_a_rival_with_fewer_trials_still_alternates(lab):
+    """Figure 2m gives VcasCT-64 more trials at this point than figure 2a gives SnapTree."""
+    lab.mock(noise=0.2, speed={"VcasCT-64": 2, "CT-64": 1.5, "BST-64": 0.75})
+    lab.command("--figure 2a,2m --name r")
+    found = next(each for each in lab.report().judgements if "competitive" in each.claim.text)
+    assert found.findings[0].estimate.trials >= 48 and not found.limits

@@ -7,7 +7,7 @@ verdicts.LOOKS allows for, and never by looking until it passes.
 from dataclasses import replace
 from typing import Callable
 
-from ..common.model import Figure, Point, Trial
+from ..common.model import Figure, Point, Trial, group_by
 from .claims import judge
 from .dataset import Dataset
 from .verdicts import Verdict
@@ -33,8 +33,11 @@ def plan_second_look(datasets: list[Dataset], budget: float,
     counts: dict[Point, int] = {}
 
     def cost(wanted: dict[Point, int]) -> float:
-        return seconds_for([Trial(point, number) for point, count in wanted.items()
-                            for number in range(planned[point], count)])
+        """A point that is ahead of its heat runs again beside the others."""
+        return seconds_for([
+            Trial(point, number) for heat in group_by(wanted, lambda point: point.setting).values()
+            for point in heat
+            for number in range(min(planned[each] for each in heat), wanted[point])])
 
     def raised(points: list[Point], count: int) -> dict[Point, int]:
         return {**counts, **{point: max(count, counts.get(point, 0)) for point in points}}
